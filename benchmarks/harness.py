@@ -13,8 +13,8 @@ from statistics import median
 from typing import NamedTuple
 
 from usimemu.auth.aka import make_vector
-from usimemu.auth.credentials import algorithm_for
-from usimemu.storage.profile import load_profile
+from usimemu.auth.registry import algorithm_for
+from usimemu.storage.profiles.loader import load_profile
 
 USIMEMU = [str(Path(sys.executable).with_name("usimemu"))]
 ECHO_CARD = [sys.executable, str(Path(__file__).with_name("echo_card.py"))]

@@ -21,7 +21,8 @@ from usimemu.auth.aka import (
     next_sqn,
     open_auts,
 )
-from usimemu.auth.credentials import Credentials, algorithm_for
+from usimemu.auth.credentials import Credentials
+from usimemu.auth.registry import algorithm_for
 from usimemu.coding.identities import Iccid
 from usimemu.coding.path import DF_GSM, ISIM, USIM, FilePath
 from usimemu.coding.text import parse_hex

@@ -9,12 +9,12 @@ import click
 
 from usimemu.conformance.case import ONLY_VARIANT, Case, CaseFile
 from usimemu.conformance.library import built_in_ids, find_case, load_case
-from usimemu.conformance.manual import case_table
+from usimemu.conformance.steps.actions import SetCells
+from usimemu.conformance.steps.script import read_script
 from usimemu.files.codec import Typed
 from usimemu.files.lookup import name_of
-from usimemu.simulator.cells import Access, Cell, Rat
-from usimemu.simulator.network.actions import SetCells
-from usimemu.simulator.network.script import read_script
+from usimemu.nas.cells import Access, Cell, Rat
+from usimemu.reports.manual import case_table
 
 from .common import case_options, complete_case, json_option
 from .file_output import summary_of

@@ -10,7 +10,7 @@ import click
 from usimemu.coding.keys import ADM1, PIN1
 from usimemu.errors import InputError
 from usimemu.storage.disk import is_there, write_file
-from usimemu.storage.dump_writer import FORMATS, PROFILE, SUFFIXES
+from usimemu.storage.dumps.writer import FORMATS, PROFILE, SUFFIXES
 from usimemu.terminal.keys import pin_is_enabled, present_adm
 from usimemu.terminal.snapshot import take_snapshot
 from usimemu.trace.reader import is_image

@@ -15,8 +15,8 @@ from usimemu.coding.text import counted, parse_hex
 from usimemu.errors import InputError
 from usimemu.files.lookup import full_name
 from usimemu.storage.disk import is_same_file
-from usimemu.storage.dump import Dump, read_dump
-from usimemu.storage.image import create_image
+from usimemu.storage.dumps.clone import Dump, read_dump
+from usimemu.storage.images.image import create_image
 from usimemu.storage.personalise import personalise
 
 from .common import PATH, parsed_by, secret_options, show_secrets_option

@@ -11,9 +11,9 @@ from usimemu.conformance.library import for_subscriber, load_case
 from usimemu.conformance.prepare import prepare_data
 from usimemu.errors import InputError
 from usimemu.storage.disk import is_same_file
-from usimemu.storage.image import create_image
+from usimemu.storage.images.image import create_image
 from usimemu.storage.personalise import home_network, personalise
-from usimemu.storage.profile import DEFAULT, built_in_profiles, load_profile
+from usimemu.storage.profiles.loader import DEFAULT, built_in_profiles, load_profile
 
 from .common import (
     PATH,

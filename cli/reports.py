@@ -16,7 +16,7 @@ from .common import PATH, options
 from .output import BAD_INPUT, tell
 
 if TYPE_CHECKING:
-    from usimemu.conformance.report import Report
+    from usimemu.reports.report import Report
 
 report_options = options(
     click.option("--junit", metavar="FILE", type=PATH, help="Write the verdict as JUnit XML, for CI."),
@@ -41,11 +41,11 @@ def write_reports(reports: Sequence[Report], junit: Path | None, html: Path | No
     """Write what can be written. The problems are for `finish`, so that the verdict is printed first."""
     pages = []
     if junit:
-        from usimemu.conformance.junit import to_junit
+        from usimemu.reports.junit import to_junit
 
         pages.append((junit, to_junit(reports)))
     if html:
-        from usimemu.conformance.html_page import to_html
+        from usimemu.reports.html.page import to_html
 
         pages.append((html, to_html(reports)))
     problems = []

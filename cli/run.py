@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 import click
 
 from usimemu.auth.credentials import Credentials
+from usimemu.bench.runner import Run, run_case
 from usimemu.card.key_store import credentials_of
 from usimemu.card.model import CardData
 from usimemu.conformance.library import every_case, load_case
 from usimemu.conformance.prepare import prepare_card, prepare_image
-from usimemu.conformance.report import Report
+from usimemu.conformance.steps.script import Script, playable_script
 from usimemu.conformance.verdict import Verdict
 from usimemu.errors import CardError, InputError, LinkError, MissingFileError, StorageError
-from usimemu.simulator.faults import FAULTS, parts_for
-from usimemu.simulator.network.script import Script, playable_script
-from usimemu.simulator.runner import Run, run_case
+from usimemu.me.faults import FAULTS, parts_for
+from usimemu.reports.report import Report
 from usimemu.storage.disk import is_there
-from usimemu.storage.image import create_image, is_part_of_image, read_image
+from usimemu.storage.images.image import create_image, is_part_of_image, read_image
 from usimemu.storage.personalise import personalise
 from usimemu.terminal.address import CardAddress
 from usimemu.terminal.virtual import VirtualLink
@@ -152,7 +152,7 @@ def command(
     sources = [address.image if address else None, *(case.file.path for case in cases)]
     refuse_clashes((trace, nas_pcap, junit, html), sources)
     if nas_pcap:
-        from usimemu.simulator.nas_capture import check_capture, write_capture
+        from usimemu.bench.capture import check_capture, write_capture
 
         check_capture(nas_pcap)
 

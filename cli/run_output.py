@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from usimemu.bench.runner import Run, card_record
 from usimemu.conformance.case import ONLY_VARIANT
-from usimemu.conformance.chart import Chart, Kind, Row
-from usimemu.conformance.report import extent, score
+from usimemu.conformance.steps.outcome import StepChecked
 from usimemu.conformance.verdict import Verdict
-from usimemu.simulator.messages import Message
-from usimemu.simulator.runner import Run, card_record
-from usimemu.simulator.timeline import (
+from usimemu.nas.messages import Message
+from usimemu.reports.chart import Chart, Kind, Row
+from usimemu.reports.report import extent, score
+from usimemu.trace.timeline import (
     Activity,
     CardWrite,
     Event,
     Released,
     StepBegan,
-    StepChecked,
     Transmission,
 )
 

@@ -25,7 +25,7 @@ from usimemu.serve.sap_messages import Dialect
 from usimemu.serve.served import ServedCard, Server, Written
 from usimemu.serve.vpcd import DEFAULT_ADDRESS, VpcdServer
 from usimemu.storage.disk import is_there
-from usimemu.storage.image import Image, create_image, is_part_of_image, read_image
+from usimemu.storage.images.image import Image, create_image, is_part_of_image, read_image
 
 from .common import (
     PATH,

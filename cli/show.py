@@ -14,8 +14,8 @@ from usimemu.coding.keys import is_adm, key_name
 from usimemu.coding.text import MASK
 from usimemu.errors import CardError, MissingFileError
 from usimemu.files.lookup import full_name, name_of
-from usimemu.storage.image import read_image
-from usimemu.storage.profile_writer import code_text
+from usimemu.storage.images.image import read_image
+from usimemu.storage.profiles.writer import code_text
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.keys import key_states, tries_left
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from usimemu.conformance.report import name, pairs, subject
 from usimemu.conformance.verdict import Check, Result, Verdict
+from usimemu.reports.report import name, pairs, subject
 
 from .file_output import summary_of
 from .output import FAILED, UNDECIDED, Part, say, say_table

@@ -12,7 +12,7 @@ from usimemu.conformance.judge import judge
 from usimemu.conformance.library import load_case
 from usimemu.conformance.verdict import Result
 from usimemu.errors import CardError, LinkError
-from usimemu.storage.image import read_image
+from usimemu.storage.images.image import read_image
 
 from .common import (
     PATH,
@@ -29,7 +29,7 @@ from .reports import finish, refuse_clashes, report_options, write_reports
 from .verdict_output import EXIT_STATUS, say_result
 
 if TYPE_CHECKING:
-    from usimemu.conformance.chart import Chart
+    from usimemu.reports.chart import Chart
 
 
 @click.command("verify")
@@ -75,7 +75,7 @@ def command(
     if junit or html:
         refuse_clashes((junit, html), (trace, Path(case_id)))
     if html:
-        from usimemu.conformance.chart import Chart
+        from usimemu.reports.chart import Chart
 
         chart = Chart()
     result = (
@@ -84,7 +84,7 @@ def command(
         else _judge_card(card, pin, case_id, variant, settings, chart)
     )
     if junit or html:
-        from usimemu.conformance.report import Report
+        from usimemu.reports.report import Report
 
         problems = write_reports([Report(result, chart.rows() if chart else ())], junit, html)
     if as_json:

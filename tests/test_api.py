@@ -11,7 +11,7 @@ import pytest
 import usimemu
 from support.cli import usimemu as command
 from support.vpcd import Vpcd
-from usimemu.storage import memory_journal
+from usimemu.storage.images import memory_journal
 
 WRITES = [
     "a0a40000027f20",

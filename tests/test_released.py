@@ -1,7 +1,7 @@
 """The two promises: what a release stored still opens, and what it named still works.
 
-The files in released/ are never changed. A new format version adds a file; a new name adds a line to
-interface.txt, which `python tests/test_released.py` prints.
+The files in released/ are never changed. A new format version adds a file; the new names of a release go
+into a new interface-N.txt, and `python tests/test_released.py` prints them.
 """
 
 import inspect
@@ -146,10 +146,14 @@ def interface():
     return sorted({*flags(main), *python_names(), *json_keys()})
 
 
+def listed():
+    return {line for path in Path().glob("interface*.txt") for line in path.read_text().splitlines()}
+
+
 def test_every_released_name_is_still_there_and_every_name_is_listed(folder):
-    released, present = set(Path("interface.txt").read_text().splitlines()), set(interface())
+    released, present = listed(), set(interface())
     assert released - present == set(), "these were released, and must keep working"
-    assert present - released == set(), "add these to tests/released/interface.txt"
+    assert present - released == set(), "add these to a file tests/released/interface-N.txt"
 
 
 if __name__ == "__main__":
@@ -158,4 +162,4 @@ if __name__ == "__main__":
 
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(shutil.copytree(RELEASED.resolve(), scratch, dirs_exist_ok=True))
-        print("\n".join(interface()))
+        print("\n".join(sorted(set(interface()) - listed())))

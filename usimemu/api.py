@@ -18,21 +18,21 @@ from usimemu.coding.text import printable
 from usimemu.conformance import evidence
 from usimemu.conformance.judge import judge
 from usimemu.conformance.library import for_subscriber, load_case
-from usimemu.conformance.report import findings, name
 from usimemu.conformance.verdict import Result, Verdict
 from usimemu.errors import InputError, LinkError, suggestion
 from usimemu.files.codec import Typed
 from usimemu.files.editing import unit_of, with_bytes, with_value
 from usimemu.files.lookup import codec_of
+from usimemu.reports.report import findings, name
 from usimemu.serve.sap import SapServer
 from usimemu.serve.sap_messages import Dialect
 from usimemu.serve.served import ServedCard, Server
 from usimemu.serve.vpcd import DEFAULT_ADDRESS, VpcdServer
-from usimemu.storage.image import Image, create_image, read_image
-from usimemu.storage.image_format import Preparation
-from usimemu.storage.memory_journal import MemoryJournal
+from usimemu.storage.images.format import Preparation
+from usimemu.storage.images.image import Image, create_image, read_image
+from usimemu.storage.images.memory_journal import MemoryJournal
 from usimemu.storage.personalise import personalise
-from usimemu.storage.profile import DEFAULT, load_profile
+from usimemu.storage.profiles.loader import DEFAULT, load_profile
 from usimemu.trace.reader import read_trace
 
 __all__ = ["Result", "Verdict", "VirtualCard", "run", "verify_trace"]
@@ -207,7 +207,7 @@ def run(
     fault: str | None = None,
 ) -> Result:
     """Play a case with the reference ME, on the case's card in memory."""
-    from usimemu.simulator.runner import run_case
+    from usimemu.bench.runner import run_case
 
     return run_case(load_case(str(case), variant, values), fault=fault).result
 

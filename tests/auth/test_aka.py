@@ -4,7 +4,8 @@ import subprocess
 import pytest
 
 from usimemu.auth.aka import Accepted, OutOfStep, WrongMac, answer_challenge, make_vector, next_sqn, open_auts
-from usimemu.auth.credentials import Credentials, algorithm_for
+from usimemu.auth.credentials import Credentials
+from usimemu.auth.registry import algorithm_for
 from usimemu.auth.sqn import MAX_SQN, SqnPolicy, accept, default_policy, empty_slots, highest
 from usimemu.errors import InputError
 

@@ -6,8 +6,9 @@ import pytest
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
 from usimemu.auth.algorithm import c2, xor
-from usimemu.auth.credentials import Credentials, MilenageConstants, algorithm_for
-from usimemu.auth.milenage import derive_opc
+from usimemu.auth.credentials import Credentials, MilenageConstants
+from usimemu.auth.opc import derive_opc
+from usimemu.auth.registry import algorithm_for
 from usimemu.errors import InputError
 
 # TS 35.208, set 1

@@ -8,7 +8,7 @@ import pytest
 from support.cli import usimemu
 from usimemu.conformance.case import ACTION_KEYS
 from usimemu.conformance.library import find_case, load_case
-from usimemu.simulator.network.script import _ActionReader
+from usimemu.conformance.steps.script import _ActionReader
 
 TEXT = find_case("27.5").path.read_text()
 
@@ -68,7 +68,7 @@ def test_a_misspelt_key_of_a_message():
     assert "did you mean 'message'?" in usimemu("run", path, status=2).stderr
 
 
-def test_the_simulator_reads_each_action_that_a_case_may_have():
+def test_the_script_reads_each_action_that_a_case_may_have():
     assert set(_ActionReader({}, load_case("27.5").card)._readers) == set(ACTION_KEYS)
 
 

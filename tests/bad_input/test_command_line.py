@@ -14,7 +14,7 @@ from support.dumps import SMALL, block, tlv
 from support.programming import SJA2, VALUES, contents, make, program
 from usimemu.coding.path import MF
 from usimemu.conformance.library import find_case
-from usimemu.storage.dump import read_dump
+from usimemu.storage.dumps.clone import read_dump
 
 K = "8f3a61c9d04e7b25a1c6e9027d5b48f3"
 

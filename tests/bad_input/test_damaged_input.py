@@ -12,6 +12,7 @@ from support.damage import damaged_bytes, damaged_text, try_damaged
 from support.dumps import SMALL
 from support.modem import MockModem
 from support.programming import ADM, OPC, SJA2, SJA5, SJS1, VALUES, K, make, program
+from usimemu.bench.runner import run_case
 from usimemu.card.memory import Memory
 from usimemu.card.store import Store
 from usimemu.card.uicc import Card
@@ -27,13 +28,12 @@ from usimemu.files.lookup import full_name, is_secret, path_of
 from usimemu.programming.backup import read_backup
 from usimemu.programming.batch import DONE, KEY_SENT, BatchLog
 from usimemu.programming.keyfile import parse_key_file
-from usimemu.simulator.runner import run_case
-from usimemu.storage.dump import clone, read_dump
-from usimemu.storage.dump_script import read_script
-from usimemu.storage.dump_writer import answer_of, write_card
-from usimemu.storage.profile import load_profile
+from usimemu.storage.dumps.clone import clone, read_dump
+from usimemu.storage.dumps.script import read_script
+from usimemu.storage.dumps.writer import answer_of, write_card
+from usimemu.storage.profiles.loader import load_profile
 from usimemu.terminal.address import CardAddress
-from usimemu.terminal.at import AtLink
+from usimemu.terminal.at.link import AtLink
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.virtual import VirtualLink
 from usimemu.trace.listing import describe_header, list_trace
@@ -133,7 +133,7 @@ def test_batch_logs():
 @pytest.mark.parametrize("quirks", [{"csim": "error"}, {"crsm": False}], ids=["crsm", "csim"])
 def test_the_answers_of_a_modem(quirks, need_module, monkeypatch):
     need_module("serial")
-    monkeypatch.setattr("usimemu.terminal.at_modem._POLL", 0.002)
+    monkeypatch.setattr("usimemu.terminal.at.modem._POLL", 0.002)
     rng, refusals = random.Random(1), 0
     with MockModem(Card(card_data()), **quirks) as modem, closing(AtLink(modem.device)) as link:
         honest = modem._answer

@@ -6,7 +6,7 @@ import pytest
 
 from support.cards import SELECT_USIM, VERIFY_ADM, Terminal
 from usimemu.coding.tlv import tlv_values
-from usimemu.storage.profile import SIM_ATR, UICC_ATR
+from usimemu.storage.profiles.loader import SIM_ATR, UICC_ATR
 
 
 def fcp(terminal, command):

@@ -9,7 +9,8 @@ import pytest
 from support.cards import profile
 from support.cli import usimemu
 from usimemu.auth.aka import OutOfStep, WrongMac, make_vector, open_auts
-from usimemu.auth.credentials import Credentials, MilenageConstants, algorithm_for
+from usimemu.auth.credentials import Credentials, MilenageConstants
+from usimemu.auth.registry import algorithm_for
 from usimemu.card.key_store import credentials_of, sequence_numbers_of
 from usimemu.card.store import Writer
 from usimemu.card.sysmocom import recognise
@@ -25,8 +26,8 @@ from usimemu.files.catalogue.index import DFS, EFS, SERVICE_TABLES
 from usimemu.files.codecs.services import services_on
 from usimemu.files.codecs.sysmocom import AuthKey, SqnFile, SqnSettings
 from usimemu.files.lookup import codec_of, full_name, is_secret, path_of
-from usimemu.storage.dump import read_dump
-from usimemu.storage.image import read_image
+from usimemu.storage.dumps.clone import read_dump
+from usimemu.storage.images.image import read_image
 from usimemu.storage.personalise import personalise
 from usimemu.terminal.challenge import authenticate, authenticate_gsm
 from usimemu.terminal.client import CardClient

@@ -5,11 +5,11 @@ from functools import cache
 
 import pytest
 
+from usimemu.bench.runner import run_case
 from usimemu.conformance import evidence
 from usimemu.conformance.judge import judge
 from usimemu.conformance.library import built_in_ids, find_case
-from usimemu.simulator.runner import run_case
-from usimemu.storage.image import create_image, read_image
+from usimemu.storage.images.image import create_image, read_image
 from usimemu.terminal.virtual import VirtualLink
 
 # A fault in what the cases are about, and the step or file that must show it in every variant.

@@ -8,8 +8,8 @@ from support.cli import usimemu
 from usimemu.conformance import evidence
 from usimemu.conformance.judge import judge
 from usimemu.conformance.library import load_case
-from usimemu.storage import image as image_module
-from usimemu.storage.image import read_image
+from usimemu.storage.images import image as image_module
+from usimemu.storage.images.image import read_image
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.virtual import VirtualLink
 

@@ -9,7 +9,7 @@ from usimemu.conformance.library import load_case
 from usimemu.conformance.prepare import prepare_card
 from usimemu.errors import CardError
 from usimemu.files.lookup import path_of
-from usimemu.storage.image import read_image
+from usimemu.storage.images.image import read_image
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.virtual import VirtualLink
 

@@ -10,10 +10,10 @@ from xml.etree import ElementTree
 import pytest
 
 from support.cli import usimemu
-from usimemu.conformance.chart import FIRST_ROWS, LAST_ROWS
+from usimemu.bench.runner import run_case
 from usimemu.conformance.library import load_case
-from usimemu.conformance.report_bytes import lines_of
-from usimemu.simulator.runner import run_case
+from usimemu.reports.byte_lines import lines_of
+from usimemu.reports.chart import FIRST_ROWS, LAST_ROWS
 
 AWKWARD = """</style></td><script>document.title='x'</script><img src=x onerror="x()"> ]]> &amp; \x1b\uffff"""
 ON_THE_CARD = "<b>&lt;x</b>"

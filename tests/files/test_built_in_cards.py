@@ -10,7 +10,7 @@ from usimemu.coding.path import DF_GSM, ISIM, USIM
 from usimemu.files.catalogue.index import SERVICE_TABLES
 from usimemu.files.codecs.services import services_on
 from usimemu.files.lookup import codec_of, find, full_name, path_of
-from usimemu.storage.profile import load_profile
+from usimemu.storage.profiles.loader import load_profile
 
 NAMES = ["default", "gsm-sim", "31.121-default", "31.121-eutran", "31.121-5g", "test-usim", "lab"]
 ANY_KEY = "xx" * 32

@@ -11,7 +11,7 @@ from usimemu.errors import LinkError
 from usimemu.files.lookup import path_of
 from usimemu.programming import computer
 from usimemu.programming.treatment import Keys, treat
-from usimemu.storage.profile import built_in_profiles
+from usimemu.storage.profiles.loader import built_in_profiles
 from usimemu.terminal.pcsc import Reader
 from usimemu.terminal.virtual import VirtualLink
 

@@ -11,13 +11,13 @@ from support.cards import SELECT_USIM, pin
 from support.cli import usimemu
 from support.vpcd import Vpcd
 from usimemu.auth.aka import make_vector
-from usimemu.auth.credentials import algorithm_for
+from usimemu.auth.registry import algorithm_for
 from usimemu.auth.sqn import highest
 from usimemu.coding.keys import PIN2
 from usimemu.coding.path import USIM
 from usimemu.files.lookup import path_of
-from usimemu.storage.image import read_image
-from usimemu.storage.profile import UICC_ATR
+from usimemu.storage.images.image import read_image
+from usimemu.storage.profiles.loader import UICC_ATR
 
 
 @pytest.fixture

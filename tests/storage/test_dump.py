@@ -15,12 +15,12 @@ from usimemu.auth.sqn import empty_slots
 from usimemu.coding.keys import PIN1, Pin
 from usimemu.coding.path import MF, USIM
 from usimemu.errors import InputError
-from usimemu.storage.dump import MAX_BYTES, clone, read_dump
-from usimemu.storage.dump_json import read_json
-from usimemu.storage.dump_script import read_script
-from usimemu.storage.dump_writer import FORMATS, write_card
-from usimemu.storage.image import read_image
-from usimemu.storage.profile import built_in_profiles, load_profile
+from usimemu.storage.dumps.clone import MAX_BYTES, clone, read_dump
+from usimemu.storage.dumps.fsdump import read_json
+from usimemu.storage.dumps.script import read_script
+from usimemu.storage.dumps.writer import FORMATS, write_card
+from usimemu.storage.images.image import read_image
+from usimemu.storage.profiles.loader import built_in_profiles, load_profile
 
 VERIFY = "002000010831323334ffffffff"
 SMALL_CARD = clone(read_script(SMALL, "small")).data

@@ -6,10 +6,10 @@ import pytest
 
 from support.dumps import DUMPS, recorded_files
 from usimemu.coding.path import DF_GSM, USIM
-from usimemu.storage.dump import read_dump
-from usimemu.storage.dump_writer import FORMATS, write_card
-from usimemu.storage.image import create_image, read_image
-from usimemu.storage.profile import load_profile
+from usimemu.storage.dumps.clone import read_dump
+from usimemu.storage.dumps.writer import FORMATS, write_card
+from usimemu.storage.images.image import create_image, read_image
+from usimemu.storage.profiles.loader import load_profile
 from usimemu.terminal.client import exchange
 from usimemu.terminal.virtual import VirtualLink
 

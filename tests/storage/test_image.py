@@ -8,8 +8,8 @@ import pytest
 from support.cards import SELECT_USIM, VERIFY_ADM, card_data, pin
 from support.cli import usimemu
 from usimemu.card.uicc import Card
-from usimemu.storage.image import JOURNAL_WRITES, Image, create_image, read_image
-from usimemu.storage.profile import built_in_profiles, load_profile
+from usimemu.storage.images.image import JOURNAL_WRITES, Image, create_image, read_image
+from usimemu.storage.profiles.loader import built_in_profiles, load_profile
 
 CHALLENGE = (
     "00880081221023553cbe9637a89d218ae64dae47bf351055f328b43577b9b94a9ffac354dfafb3"  # TS 35.208, set 1

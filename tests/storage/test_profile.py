@@ -9,7 +9,7 @@ from usimemu.errors import InputError
 from usimemu.files.catalogue.index import EFS, SERVICE_TABLES
 from usimemu.files.codecs.services import services_on
 from usimemu.files.lookup import full_name, path_of
-from usimemu.storage.profile import load_profile
+from usimemu.storage.profiles.loader import load_profile
 
 PROFILE = """format: 1
 description: Café

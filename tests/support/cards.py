@@ -7,7 +7,7 @@ from usimemu.card.uicc import Card
 from usimemu.coding.chaining import follow
 from usimemu.storage.document import parse_document
 from usimemu.storage.personalise import personalise
-from usimemu.storage.profile import build_profile, load_profile
+from usimemu.storage.profiles.loader import build_profile, load_profile
 
 SELECT_USIM = "00a4040c07a0000000871002"
 VERIFY_ADM = "0020000a08" + b"88888888".hex()

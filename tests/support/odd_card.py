@@ -12,7 +12,7 @@ from usimemu.card.uicc import Card
 from usimemu.coding.apdu import Command, Ins
 from usimemu.coding.chaining import follow
 from usimemu.serve.vpcd import DEFAULT_ADDRESS
-from usimemu.storage.profile import load_profile
+from usimemu.storage.profiles.loader import load_profile
 
 T1_ATR = bytes.fromhex("3B80810100")  # ISO/IEC 7816-3 8.2: TD1 and TD2 name T=1, then TCK
 

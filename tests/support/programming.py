@@ -6,9 +6,9 @@ from pathlib import Path
 from support.cli import usimemu
 from usimemu.coding.keys import ADM1
 from usimemu.files.lookup import path_of
-from usimemu.storage.image import create_image, read_image
+from usimemu.storage.images.image import create_image, read_image
 from usimemu.storage.personalise import personalise
-from usimemu.storage.profile import load_profile
+from usimemu.storage.profiles.loader import load_profile
 
 SJS1, SJA2, SJA5 = MODELS = ("sysmoUSIM-SJS1", "sysmoISIM-SJA2", "sysmoISIM-SJA5")
 ADM = "88888888"

@@ -7,9 +7,9 @@ import pytest
 from support.cli import usimemu
 from usimemu.coding.keys import ADM1
 from usimemu.coding.path import MF, USIM
-from usimemu.storage.dump import read_dump
+from usimemu.storage.dumps.clone import read_dump
 from usimemu.storage.personalise import personalise
-from usimemu.storage.profile import load_profile
+from usimemu.storage.profiles.loader import load_profile
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.diff import compare_cards
 from usimemu.terminal.keys import present_adm

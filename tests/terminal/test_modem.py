@@ -14,7 +14,7 @@ from usimemu.coding.path import DF_GSM, ISIM, USIM
 from usimemu.errors import BusyError, LinkError, MissingFileError
 from usimemu.files.lookup import path_of
 from usimemu.storage.personalise import personalise
-from usimemu.terminal.at import AtLink
+from usimemu.terminal.at.link import AtLink
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.keys import present_adm
 
@@ -35,7 +35,7 @@ each_modem = pytest.mark.parametrize("quirks", MODEMS.values(), ids=MODEMS)
 @pytest.fixture(autouse=True)
 def _pyserial(need_module, monkeypatch):
     need_module("serial")
-    monkeypatch.setattr("usimemu.terminal.at_modem._POLL", 0.005)
+    monkeypatch.setattr("usimemu.terminal.at.modem._POLL", 0.005)
 
 
 def card(name="default", **personal):

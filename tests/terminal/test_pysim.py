@@ -10,8 +10,8 @@ import pytest
 from support.cli import usimemu
 from support.dumps import recorded_files
 from usimemu.errors import InputError
-from usimemu.storage.dump import read_dump
-from usimemu.storage.image import read_image
+from usimemu.storage.dumps.clone import read_dump
+from usimemu.storage.images.image import read_image
 from usimemu.terminal.diff import compare_cards
 from usimemu.terminal.pysim import pysim_transport
 from usimemu.terminal.snapshot import CardSnapshot

@@ -5,7 +5,7 @@ import pytest
 from usimemu.card.model import CardFile
 from usimemu.coding.apdu import Ins
 from usimemu.coding.path import DF_TELECOM, USIM
-from usimemu.storage.dump import read_dump
+from usimemu.storage.dumps.clone import read_dump
 from usimemu.terminal.replay import Outcome, replay
 from usimemu.terminal.virtual import VirtualLink
 from usimemu.trace.listing import list_trace

@@ -7,7 +7,7 @@ import pytest
 
 from support.cli import usimemu
 from usimemu.coding.keys import ADM1, PIN1
-from usimemu.storage.profile import load_profile
+from usimemu.storage.profiles.loader import load_profile
 from usimemu.terminal.recording import RecordingLink
 from usimemu.terminal.replay import Consent, Outcome, replay
 from usimemu.terminal.virtual import VirtualLink

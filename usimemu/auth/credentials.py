@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
+from usimemu.auth.opc import derive_opc
 from usimemu.coding.text import quoted
 from usimemu.errors import InputError, suggestion
-
-if TYPE_CHECKING:
-    from usimemu.auth.algorithm import Algorithm
 
 KEY_SIZE = 16
 ALGORITHMS = ("milenage", "xor", "xor-2g")
@@ -62,21 +59,7 @@ class Credentials:
 
 def check_op_and_opc(k: bytes, op: bytes, opc: bytes) -> None:
     """Refuse an OPc that does not follow from K and OP."""
-    from usimemu.auth.milenage import derive_opc
-
     if derive_opc(k, op) == opc:
         return
     hint = "they are swapped" if derive_opc(k, opc) == op else "K and OP give another OPc"
     raise InputError(f"OP and OPc disagree: {hint}; give only the one that your network holds")
-
-
-def algorithm_for(credentials: Credentials) -> Algorithm:
-    """The functions for these keys. Setting them up takes time, so keep the result."""
-    # Imported here, so that looking at a card never loads the cryptography library.
-    if credentials.algorithm == "milenage":
-        from usimemu.auth.milenage import Milenage
-
-        return Milenage(credentials)
-    from usimemu.auth.xor import Xor, Xor2g
-
-    return Xor(credentials) if credentials.algorithm == "xor" else Xor2g(credentials)

@@ -6,16 +6,12 @@ from collections.abc import Callable
 
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from usimemu.auth.algorithm import gsm_from_3g, xor
+from usimemu.auth.algorithm import gsm_from_3g
 from usimemu.auth.credentials import Credentials
+from usimemu.auth.opc import derive_opc
 
 _BLOCK = (1 << 128) - 1
 _TWICE = (1 << 128) + 1  # a block times this is the block twice over, so a shift of that is a rotation
-
-
-def derive_opc(k: bytes, op: bytes) -> bytes:
-    """The card's own OPc from the operator's OP."""
-    return xor(_encryptor(k)(op), op)
 
 
 class Milenage:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from usimemu.auth.credentials import Credentials, algorithm_for
+from usimemu.auth.credentials import Credentials
+from usimemu.auth.registry import algorithm_for
 from usimemu.auth.sqn import SqnPolicy, empty_slots
 from usimemu.card.memory import Memory
 from usimemu.card.model import CardData

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from usimemu.auth.credentials import algorithm_for
+from usimemu.auth.registry import algorithm_for
 from usimemu.auth.sqn import SqnPolicy
 from usimemu.card.key_store import KeyStore
 from usimemu.card.memory import Memory

@@ -11,12 +11,13 @@ from usimemu.coding.path import FilePath
 from usimemu.coding.text import quoted, spelling_among
 from usimemu.conformance import expectation
 from usimemu.conformance.expectation import Expectation, parse_expectation
+from usimemu.conformance.steps.keys import ACTION_KEYS
 from usimemu.conformance.values import Values
 from usimemu.errors import InputError, suggestion
 from usimemu.storage.disk import is_there
 from usimemu.storage.document import Node, load_document
-from usimemu.storage.image_format import Preparation
-from usimemu.storage.profile import PROFILES, build_profile
+from usimemu.storage.images.format import Preparation
+from usimemu.storage.profiles.loader import PROFILES, build_profile
 
 FORMAT = 1
 BUILT_IN = PROFILES / "cases"
@@ -24,11 +25,6 @@ ONLY_VARIANT = "default"  # of a case that names none
 _KEYS = ("format", "id", "title", "source", "purposes", "notes", "include", "values", "variants")
 _KEYS_OF_PARTS = ("card", "me", "cells", "steps")
 _STEP_KEYS = ("step", "text", "purpose", "check", "only")
-# The simulator reads what they hold. They are known here so that every command refuses a misspelt one.
-ACTION_KEYS = (
-    *("cells", "power", "select", "prefer", "user", "receive", "silence", "wait", "authenticate"),
-    *("security_mode", "accept", "reject", "register", "send", "page", "unwritten", "release"),
-)
 
 
 class Source(NamedTuple):
@@ -42,7 +38,7 @@ class Step(NamedTuple):
     text: str
     purposes: tuple[str, ...]
     check: bool
-    actions: Node  # a mapping of its other keys, for the simulator
+    actions: Node  # a mapping of its other keys, for `steps.script`
 
 
 class Case(NamedTuple):
@@ -54,7 +50,7 @@ class Case(NamedTuple):
     named_files: tuple[FilePath, ...]  # those that the case sets itself
     steps: tuple[Step, ...]
     expectations: tuple[Expectation, ...]
-    me: Node  # for the simulator, as are the cells
+    me: Node  # for `steps.script`, as are the cells
     cells: Node
 
     @property

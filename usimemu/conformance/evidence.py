@@ -10,7 +10,7 @@ from usimemu.coding.path import FilePath
 from usimemu.conformance.case import Case
 from usimemu.errors import CardError
 from usimemu.files.history import CARD_RESET, Contents, Event, Observation
-from usimemu.storage.image_format import Snapshot
+from usimemu.storage.images.format import Snapshot
 
 if TYPE_CHECKING:
     from usimemu.terminal.client import CardClient

@@ -10,7 +10,7 @@ from usimemu.coding.text import quoted
 from usimemu.conformance.case import BUILT_IN, Case, CaseFile
 from usimemu.errors import InputError, suggestion
 from usimemu.storage.disk import is_there
-from usimemu.storage.image_format import Preparation
+from usimemu.storage.images.format import Preparation
 
 # A case has at most five subclauses, and each of those three: 27.5.4.1, 9.2.1.1.7.3.2.
 _INNER_CLAUSE = re.compile(r"\.[1-5](\.[1-3])?")

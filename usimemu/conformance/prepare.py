@@ -16,7 +16,7 @@ from usimemu.files.codecs.identity import mnc_length
 from usimemu.files.codecs.services import services_on, with_service
 from usimemu.files.history import Contents
 from usimemu.files.lookup import codec_of, find, full_name
-from usimemu.storage.image import Image
+from usimemu.storage.images.image import Image
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.keys import unlock_for_update
 from usimemu.terminal.virtual import VirtualLink

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from usimemu.auth.credentials import ALGORITHMS, KEY_SIZE, Credentials, MilenageConstants
-from usimemu.auth.milenage import derive_opc
+from usimemu.auth.opc import derive_opc
 from usimemu.auth.sqn import SQN_SIZE
 from usimemu.coding.path import FilePath
 from usimemu.errors import CardError, InputError

@@ -8,7 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from usimemu.auth.aka import EPS_AMF, next_sqn, open_auts
-from usimemu.auth.credentials import KEY_SIZE, Credentials, algorithm_for
+from usimemu.auth.credentials import KEY_SIZE, Credentials
+from usimemu.auth.registry import algorithm_for
 from usimemu.auth.sqn import MAX_SQN
 from usimemu.coding.path import USIM, FilePath
 from usimemu.coding.status import Status

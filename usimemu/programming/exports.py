@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from usimemu.auth.aka import EPS_AMF, next_sqn
 from usimemu.auth.credentials import KEY_SIZE
-from usimemu.auth.milenage import derive_opc
+from usimemu.auth.opc import derive_opc
 from usimemu.coding.bcd import is_decimal
 from usimemu.coding.text import decode_text, quoted
 from usimemu.errors import InputError, suggestion

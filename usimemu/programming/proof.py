@@ -11,7 +11,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from usimemu.auth.aka import AUTS_SIZE, EPS_AMF, RAND_SIZE, OutOfStep, WrongMac, make_vector, open_auts
-from usimemu.auth.credentials import Credentials, algorithm_for
+from usimemu.auth.credentials import Credentials
+from usimemu.auth.registry import algorithm_for
 from usimemu.coding.path import USIM, FilePath
 from usimemu.coding.status import NOT_FOUND, Status
 from usimemu.errors import CardError, InputError

@@ -18,7 +18,7 @@ from usimemu.programming.keyfile import KeyFile, Row, read_key_file
 from usimemu.programming.subscriber import Subscriber
 from usimemu.programming.values import LIST_FILES, TEXT_FILES
 from usimemu.storage.document import load_document
-from usimemu.storage.profile import FORMAT, built_in_profiles, load_profile
+from usimemu.storage.profiles.loader import FORMAT, built_in_profiles, load_profile
 
 DEFAULT_KEY_FILE = Path("usimemu-keys.csv")
 # Each field of a subscriber, with its file and its field in that.

@@ -64,7 +64,7 @@ class CardAddress(NamedTuple):
         if self.image:
             return (VirtualLink.to_image if writing else VirtualLink.to_copy)(self.image, owner=owner)
         if self.scheme == "at":
-            from usimemu.terminal.at import open_modem
+            from usimemu.terminal.at.link import open_modem
 
             return open_modem(self.target)
         from usimemu.terminal.pcsc import PcscLink, find_reader

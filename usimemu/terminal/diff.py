@@ -16,8 +16,8 @@ from usimemu.coding.text import MASK
 from usimemu.coding.tlv import iter_tlv
 from usimemu.files.catalogue.index import DFS, EFS
 from usimemu.files.lookup import codec_of, full_name, is_secret
-from usimemu.storage.dump_writer import answer_of
-from usimemu.storage.profile_writer import settings_of
+from usimemu.storage.dumps.writer import answer_of
+from usimemu.storage.profiles.writer import settings_of
 from usimemu.terminal.snapshot import CardSnapshot
 
 _CARD = "card"

@@ -11,10 +11,10 @@ from usimemu.coding.fcp import Structure
 from usimemu.coding.keys import key_name
 from usimemu.coding.path import MF, FilePath
 from usimemu.errors import CardError, InputError, MissingFileError
-from usimemu.storage.dump import as_recorded, clone
-from usimemu.storage.dump_entry import Entry, Listing, application_header, file_header, pysim_name
-from usimemu.storage.dump_writer import PROFILE, write_card, write_listing
-from usimemu.storage.profile_writer import write_profile
+from usimemu.storage.dumps.clone import as_recorded, clone
+from usimemu.storage.dumps.entry import Entry, Listing, application_header, file_header, pysim_name
+from usimemu.storage.dumps.writer import PROFILE, write_card, write_listing
+from usimemu.storage.profiles.writer import write_profile
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.virtual import VirtualLink
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from usimemu.card.model import CardData
 from usimemu.card.uicc import Card
-from usimemu.storage.image import Image, read_image
+from usimemu.storage.images.image import Image, read_image
 
 
 class VirtualLink:

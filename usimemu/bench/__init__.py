@@ -1,0 +1,1 @@
+"""Playing a case: the network's core, and what it plays to."""

@@ -1,0 +1,1 @@
+"""A case's steps: what they do and demand, and their judge."""

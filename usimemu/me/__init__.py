@@ -1,0 +1,1 @@
+"""The reference ME and its faults. It knows cells, messages and a link, and no case."""

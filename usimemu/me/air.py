@@ -1,0 +1,33 @@
+"""The radio, reduced to what NAS sees: cells on the air, one connection, and messages on it."""
+
+from __future__ import annotations
+
+from collections import deque
+
+from usimemu.nas.cells import Cell, Level
+from usimemu.nas.messages import Message
+from usimemu.trace.timeline import Released, Timeline, Transmission
+
+
+class Air:
+    """The ME's messages wait in `uplink` until a step takes them."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+        self.levels: dict[Cell, Level] = {}  # only the cells that are on
+        self.connection: Cell | None = None
+        self.connections = 0  # how many there have been, to tell one from the next
+        self.uplink: deque[Transmission] = deque()
+
+    def send_up(self, message: Message, cell: Cell) -> None:
+        if self.connection is None:
+            self.connection = cell
+            self.connections += 1
+        sent = Transmission(self.timeline.now, message, cell, uplink=True)
+        self.timeline.add(sent)
+        self.uplink.append(sent)
+
+    def release(self, *, by_network: bool) -> None:
+        if self.connection is not None:
+            self.timeline.add(Released(self.timeline.now, self.connection, by_network))
+            self.connection = None

@@ -1,0 +1,1 @@
+"""NAS messages as values and as bytes, with their security. No socket, file or clock."""

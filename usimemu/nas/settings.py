@@ -1,0 +1,46 @@
+"""What an ME can do and how it is set: the `me` of a case."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+from usimemu.nas.cells import Rat
+from usimemu.nas.messages import Domain
+
+# In seconds (TS 24.301 10.2, TS 24.008 11.2). The network may set T3402; it always sets T3346 and T3442.
+TIMERS = {
+    "T3210": 20, "T3211": 15, "T3240": 10,
+    "T3302": 720, "T3310": 15, "T3311": 15, "T3317": 15, "T3321": 15, "T3330": 15, "T3340": 10,
+    "T3402": 720, "T3410": 15, "T3411": 10, "T3417": 5, "T3421": 15, "T3430": 15, "T3440": 10,
+}  # fmt: skip
+
+
+class Mode(Enum):
+    CS = "cs"
+    PS = "ps"  # operation mode C, or PS mode in EPS
+    CS_PS = "cs-ps"  # operation mode A, or CS/PS mode in EPS
+
+
+@dataclass(frozen=True)
+class Settings:
+    rats: frozenset[Rat] = frozenset(Rat)
+    mode: Mode = Mode.CS_PS
+    voice_centric: bool = False  # CS/PS mode 1 rather than 2 (TS 24.301 4.3)
+    manual: bool = False  # the PLMN selection mode at the first switch-on
+    pdp_context: bool = False  # it keeps one while attached in GERAN or UTRAN
+    sim_only: bool = False  # an ME from before the USIM, which speaks class A0 to any card
+
+    @property
+    def has_legacy(self) -> bool:
+        """Whether the ME supports A/Gb mode or Iu mode."""
+        return bool(self.rats - {Rat.EUTRAN})
+
+    @property
+    def domains(self) -> frozenset[Domain]:
+        used = {
+            Domain.CS: self.mode is not Mode.PS,
+            Domain.PS: self.mode is not Mode.CS and self.has_legacy,
+            Domain.EPS: self.mode is not Mode.CS and Rat.EUTRAN in self.rats,
+        }
+        return frozenset(domain for domain in used if used[domain])

@@ -1,0 +1,1 @@
+"""A result as HTML, JUnit or the manual's table; the sequence chart."""

@@ -1,0 +1,165 @@
+"""The rows of a sequence chart of network, ME and card. No row holds a secret.
+
+The card's side is worked out here, from APDUs or from a journal. Who saw the air adds its rows.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from enum import Enum
+from itertools import islice
+from typing import NamedTuple
+
+from usimemu.coding.apdu import PIN_COMMANDS, Ins
+from usimemu.coding.path import FilePath
+from usimemu.coding.status import has_response_waiting, is_done
+from usimemu.coding.text import MASK
+from usimemu.conformance.verdict import Verdict
+from usimemu.files.history import CARD_RESET, Contents, Event, Observation
+from usimemu.files.lookup import codec_of, is_secret, name_of
+from usimemu.storage.images.format import Snapshot
+from usimemu.trace.contents import Knowledge
+from usimemu.trace.exchange import Exchange, Record, Reset
+from usimemu.trace.listing import instruction_name, subject
+from usimemu.trace.tracker import WRITES, Step, Tracker
+
+FIRST_ROWS, LAST_ROWS = 200, 400  # all that a chart keeps
+_MOST_NAMES = 60  # in one row of reads
+
+
+class Kind(Enum):
+    STEP = "step"  # a step of the case begins
+    CHECK = "check"  # and is judged
+    UPLINK = "uplink"
+    DOWNLINK = "downlink"
+    ACTIVITY = "activity"  # inside the ME
+    COMMAND = "command"  # to the card, but for the next two
+    READ = "read"
+    WRITE = "write"
+    REMARK = "remark"  # on the chart itself
+    UNOBSERVED = "unobserved"  # a step that nobody saw
+
+
+class Row(NamedTuple):
+    kind: Kind
+    title: str
+    detail: str = ""
+    time: float | None = None  # seconds since the start
+    tag: str = ""  # a few words beside the title, such as the cell
+    data: str = ""  # hex, with ?? for a byte that is not known
+    verdict: Verdict | None = None
+
+
+class Chart:
+    """It keeps the start and the end of however much it is given."""
+
+    def __init__(self) -> None:
+        self._first: list[Row] = []
+        self._last: deque[Row] = deque(maxlen=LAST_ROWS)
+        self._count = 0
+        self._reads: dict[str, None] = {}  # the files read since the last row
+        self._read_time: float | None = None
+        self._start: float | None = None
+        self._files: dict[FilePath, Contents] = {}
+        self._tracker = Tracker()
+        self._knowledge = Knowledge(self._tracker.survey, lambda path: path, {}, None)
+
+    def rows(self) -> tuple[Row, ...]:
+        self._end_reads()
+        dropped = self._count - len(self._first) - len(self._last)
+        gap = [Row(Kind.REMARK, f"{dropped:,} rows are left out here")] if dropped else []
+        return (*self._first, *gap, *self._last)
+
+    def add(self, row: Row) -> None:
+        self._end_reads()
+        self._count += 1
+        (self._first if len(self._first) < FIRST_ROWS else self._last).append(row)
+
+    def watch(self, records: Iterable[Record]) -> Iterator[Record]:
+        """Chart a trace on its way to the judge, so that it is read only once."""
+        for record in records:
+            if self._start is None:
+                self._start = record.time
+            timed = record.time is not None and self._start is not None
+            self.add_record(record, (record.time or 0) - (self._start or 0) if timed else None)
+            yield record
+
+    def add_record(self, record: Record, time: float | None) -> None:
+        """The bytes of a command are never kept: only those of a file that is no secret."""
+        if isinstance(record, Reset):
+            self._tracker.reset()
+            self.add(Row(Kind.COMMAND, "reset", time=time))
+            return
+        step = self._tracker.follow(record)
+        if not (step.place and step.access):
+            self._add_command(step, record, time)
+            return
+        seen = list(self._knowledge.apply(step.place, step.access))
+        if step.path is None and step.command.ins in WRITES:
+            self.add(Row(Kind.WRITE, instruction_name(step.command), subject(step), time))
+        elif step.path is not None:
+            for observation in seen:
+                self._observe(observation, time)
+
+    def add_journal(self, snapshot: Snapshot) -> None:
+        observations = (each for each in snapshot.observations() if each is not CARD_RESET)
+        for observation in islice(observations, len(snapshot.first)):
+            self._observe(observation, None)
+        self._end_reads("at some time; the journal orders only writes")
+        if dropped := [name_of(each.path) for each in islice(observations, len(snapshot.forgotten))]:
+            self.add(Row(Kind.REMARK, f"The journal has dropped earlier writes to {', '.join(dropped)}"))
+        for observation in observations:
+            self._observe(observation, None)
+
+    def _add_command(self, step: Step, exchange: Exchange, time: float | None) -> None:
+        """Of the commands that change no file: PINs, authentication, and writes that were refused."""
+        command, status = step.command, int.from_bytes(exchange.response[-2:], "big")
+        accepted = is_done(status) or has_response_waiting(status)
+        has_pin = command.ins in PIN_COMMANDS and bool(command.data)
+        if exchange.command[1:2] == bytes([Ins.GET_RESPONSE]):
+            return
+        if has_pin or command.ins == Ins.AUTHENTICATE or command.ins in WRITES:
+            detail = " ".join(filter(None, (subject(step), MASK if has_pin else "")))
+            tag = "" if accepted else f"refused: {status:04X}"
+            self.add(Row(Kind.COMMAND, instruction_name(command), detail, time, tag))
+
+    def _observe(self, observation: Observation, time: float | None) -> None:
+        event, path, contents = observation
+        before, self._files[path] = self._files.get(path), contents
+        if event is Event.READ:
+            if not self._reads:
+                self._read_time = time
+            self._reads[name_of(path)] = None
+            if len(self._reads) == _MOST_NAMES:
+                self._end_reads()
+        elif event is Event.EDITED:
+            self.add(Row(Kind.REMARK, f"{name_of(path)} is edited with usimemu, not by an ME"))
+        elif event is Event.WRITTEN:
+            self.add(_write(path, before, contents)._replace(time=time))
+
+    def _end_reads(self, tag: str = "") -> None:
+        names, self._reads = self._reads, {}
+        if names:
+            self.add(Row(Kind.READ, "read", ", ".join(names), self._read_time, tag))
+
+
+def _write(path: FilePath, before: Contents | None, after: Contents) -> Row:
+    """The file afterwards; of a file of records, the first that changed."""
+    row = Row(Kind.WRITE, f"write {name_of(path)}")
+    if is_secret(path):
+        return row._replace(detail=MASK)
+    old, new = before.hex() if before else "", after.hex()
+    if old == new and after.complete:
+        row = row._replace(tag="no change")
+    if size := 2 * after.record_length:
+        changed = [n for n in range(0, len(new), size) if new[n : n + size] != old[n : n + size]]
+        known = [n for n in changed if new[n : n + size].strip("?")]
+        if not known:
+            return row
+        new, row = new[known[0] : known[0] + size], row._replace(tag=f"record {known[0] // size + 1}")
+    if not new.strip("?"):
+        return row._replace(detail="its bytes are not known")
+    if "?" in new:
+        return row._replace(data=new)
+    return row._replace(detail=codec_of(path).decode(bytes.fromhex(new)).summary, data=new)

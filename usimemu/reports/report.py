@@ -1,0 +1,93 @@
+"""What every form of report says of a result."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from usimemu.coding.text import counted
+from usimemu.conformance.case import ONLY_VARIANT
+from usimemu.conformance.verdict import Check, Difference, Result, Verdict
+
+if TYPE_CHECKING:
+    from usimemu.reports.chart import Row
+
+_LONGEST_HEX = 8  # bytes, in a line of text
+_LONG_NUMBER = re.compile("([0-9A-F]{16})[0-9A-F]{16,}")  # a key, of which the start will do
+
+
+class Report(NamedTuple):
+    result: Result
+    chart: tuple[Row, ...] = ()
+    simulated: bool = False  # the ME was the reference ME, so the air was seen too
+
+
+class Finding(NamedTuple):
+    """One reason why a case did not pass."""
+
+    verdict: Verdict
+    subject: str
+    text: str
+    check: int | None = None  # its place in the result's checks
+
+
+def name(result: Result) -> str:
+    case = result.case
+    return case.id if case.variant == ONLY_VARIANT else f"{case.id} ({case.variant})"
+
+
+def extent(results: Sequence[Result]) -> str:
+    return f"{len(results)} runs of {counted(len({result.case.id for result in results}), 'case')}"
+
+
+def score(verdicts: list[Verdict], between: str = "/") -> str:
+    return f"{verdicts.count(Verdict.PASS)}{between}{len(verdicts)}"
+
+
+def tally(reports: Sequence[Report]) -> str:
+    counts = Counter(report.result.verdict for report in reports)
+    return ", ".join(f"{counts[each]} {each.value}" for each in reversed(Verdict) if counts[each])
+
+
+def subject(check: Check) -> str:
+    return check.file + (f" at step {check.expectation.at}" if check.expectation.at else "")
+
+
+def findings(result: Result) -> list[Finding]:
+    """The failures first."""
+    found = [
+        Finding(step.verdict, f"step {step.step}", step.reason)
+        for step in result.steps
+        if step.verdict is not Verdict.PASS
+    ]
+    for index, check in enumerate(result.checks):
+        if check.verdict is not Verdict.PASS:
+            found += [Finding(check.verdict, subject(check), text, index) for text in _complaints(check)]
+    return sorted(found, key=lambda finding: finding.verdict is not Verdict.FAIL)
+
+
+def _complaints(check: Check) -> Iterator[str]:
+    if check.reason:
+        yield check.reason
+    yield from map(_in_words, check.differences)
+
+
+def _in_words(difference: Difference) -> str:
+    expected = _with_bytes(difference.expected_text, difference.expected)
+    actual = _with_bytes(difference.actual_text, difference.actual)
+    return f"{difference.field}, {difference.place}: expected {expected}, found {actual}"
+
+
+def _with_bytes(text: str, nibbles: str) -> str:
+    shown, text = " ".join(pairs(nibbles)), _LONG_NUMBER.sub("\\1\u2026", text)
+    if not nibbles.strip("x") or len(nibbles) > 2 * _LONGEST_HEX or text.lower() in (nibbles, shown.lower()):
+        return text
+    return f"{text} [{shown}]"
+
+
+def pairs(nibbles: str) -> list[str]:
+    """The bytes of hex in which x is a free nibble and ? one not seen, as the standards print them."""
+    spelt = nibbles.upper().replace("X", "x")
+    return [spelt[n : n + 2] for n in range(0, len(spelt), 2)]

@@ -1,1 +1,0 @@
-"""The reference ME, the scripted network and their virtual clock."""

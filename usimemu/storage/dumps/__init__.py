@@ -1,0 +1,1 @@
+"""pySim's dump formats, read and written."""

@@ -1,0 +1,1 @@
+"""The card image and its journal."""

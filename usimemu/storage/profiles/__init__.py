@@ -1,0 +1,1 @@
+"""Cards described in YAML, read and written."""

@@ -1,0 +1,1 @@
+"""The card inside a modem, through AT commands."""
