@@ -30,11 +30,12 @@ class Settings:
     manual: bool = False  # the PLMN selection mode at the first switch-on
     pdp_context: bool = False  # it keeps one while attached in GERAN or UTRAN
     sim_only: bool = False  # an ME from before the USIM, which speaks class A0 to any card
+    lenient: bool = False  # towards a reject without integrity protection (TS 24.301 5.3.7b)
 
     @property
     def has_legacy(self) -> bool:
         """Whether the ME supports A/Gb mode or Iu mode."""
-        return bool(self.rats - {Rat.EUTRAN})
+        return any(rat.is_legacy for rat in self.rats)
 
     @property
     def domains(self) -> frozenset[Domain]:
