@@ -1,3 +1,4 @@
+import json
 import random
 import subprocess
 import sys
@@ -5,6 +6,7 @@ import sys
 import pytest
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
+from usimemu import VirtualCard
 from usimemu.auth.algorithm import c2, xor
 from usimemu.auth.credentials import Credentials, MilenageConstants
 from usimemu.auth.opc import derive_opc
@@ -119,3 +121,35 @@ def test_holding_credentials_does_not_load_cryptography():
         "Credentials('milenage', bytes(16), bytes(16)); sys.exit('cryptography' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.parametrize("version", ["comp128v1", "comp128v2", "comp128v3"])
+def test_comp128_agrees_with_osmo_auc_gen(shared, version):
+    sets = json.loads((shared / "data/vectors/comp128.json").read_text())[version]
+    assert len(sets) == 20
+    for s in sets:
+        answer = algorithm_for(Credentials(version, bytes.fromhex(s["ki"]))).gsm(bytes.fromhex(s["rand"]))
+        assert [part.hex() for part in answer] == [s["sres"], s["kc"]]
+
+
+@pytest.mark.parametrize("number", range(6))
+def test_tuak_gives_the_sets_of_ts_35_232_and_so_does_a_card(shared, tmp_path, number):
+    text = json.loads((shared / "data/vectors/tuak-35232.json").read_text())["sets"][number]
+    s = {key: bytes.fromhex(value) if isinstance(value, str) else value for key, value in text.items()}
+    sizes = {f"{name}_length": s[f"{name}_bits"] // 8 for name in ("mac", "res", "ck", "ik")}
+    sizes["iterations"] = s["keccak_iterations"]
+    tuak = algorithm_for(Credentials("tuak", s["k"], op=s["top"], **sizes))
+    assert derive_opc(s["k"], s["top"], s["keccak_iterations"]) == s["topc"]
+    assert tuak.f1_star(s["rand"], s["sqn"], s["amf"]) == s["f1_star"]
+    assert tuak.f5_star(s["rand"]) == s["f5_star"]
+
+    auth = {"algorithm": "tuak", "ki": text["k"], "opc": text["topc"], **sizes}
+    profile = {"format": 1, "base": "default", "auth": auth, "sqn": {"max_delta": "none"}}
+    (tmp_path / "p.yaml").write_text(json.dumps(profile))
+    autn = xor(s["sqn"], s["f5"]) + s["amf"] + s["f1"]
+    data = b"\x10" + s["rand"] + bytes([len(autn)]) + autn
+    with VirtualCard.from_profile(tmp_path / "p.yaml", image=tmp_path / "c.usim") as card:
+        card.transmit(bytes.fromhex("00a4040c07a0000000871002"))
+        size = card.transmit(bytes([0, 0x88, 0, 0x81, len(data)]) + data)[1]
+        answer = card.transmit(bytes([0, 0xC0, 0, 0, size]))
+    assert answer.startswith(b"\xdb" + b"".join(bytes([len(s[f])]) + s[f] for f in ("f2", "f3", "f4")))

@@ -87,7 +87,7 @@ def make_vector(algorithm: Algorithm, rand: bytes, sqn: int, amf: bytes) -> Vect
 def open_auts(algorithm: Algorithm, rand: bytes, auts: bytes) -> int | None:
     """The card's highest SQN, or None if the AUTS was not made with these keys and this RAND (6.3.5)."""
     _check_size("RAND", rand, RAND_SIZE)
-    _check_size("AUTS", auts, AUTS_SIZE)
+    _check_size("AUTS", auts, SQN_SIZE + algorithm.mac_length)
     sqn = xor(auts[:6], algorithm.f5_star(rand))
     return int.from_bytes(sqn, "big") if algorithm.f1_star(rand, sqn, _DUMMY_AMF) == auts[6:] else None
 

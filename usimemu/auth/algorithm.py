@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import NoReturn, Protocol
+
+from usimemu.errors import InputError
 
 
 class Algorithm(Protocol):
     """The functions of TS 33.102 6.3.2 under one key. RAND has 16 bytes, SQN 6 and AMF 2."""
 
     supports_3g: bool  # if not, only `gsm` may be called
+    mac_length: int  # 8 bytes, but for some settings of TUAK
 
     def f1(self, rand: bytes, sqn: bytes, amf: bytes) -> bytes:
         """MAC-A, with which the network proves itself."""
@@ -26,6 +29,22 @@ class Algorithm(Protocol):
         """SRES and Kc."""
 
 
+class GsmOnly:
+    """The base of an algorithm that has SRES and Kc, and nothing else."""
+
+    supports_3g = False
+    mac_length = 8
+
+    def __init__(self, name: str, k: bytes) -> None:
+        self.name = name
+        self.k = k
+
+    def _refuse(self, *_values: bytes, **_named: bytes) -> NoReturn:
+        raise InputError(f"{self.name} is for GSM only; 3G, 4G and 5G need milenage, tuak or xor")
+
+    f1 = f1_star = f2345 = f5_star = _refuse
+
+
 def xor(left: bytes, right: bytes) -> bytes:
     """The exclusive or of two strings of one length."""
     return (int.from_bytes(left, "big") ^ int.from_bytes(right, "big")).to_bytes(len(left), "big")
@@ -40,8 +59,8 @@ def c2(res: bytes) -> bytes:
 
 
 def c3(ck: bytes, ik: bytes) -> bytes:
-    """Kc from CK and IK (TS 33.102 6.8.1.2)."""
-    both = int.from_bytes(ck, "big") ^ int.from_bytes(ik, "big")
+    """Kc from CK and IK (TS 33.102 6.8.1.2). Of TUAK's longer keys it takes the first 128 bits."""
+    both = int.from_bytes(ck[:16], "big") ^ int.from_bytes(ik[:16], "big")
     return ((both >> 64) ^ (both & 0xFFFFFFFFFFFFFFFF)).to_bytes(8, "big")
 
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from usimemu.auth.opc import derive_opc
+from usimemu.auth.opc import TOP_SIZE, derive_opc
 from usimemu.coding.text import quoted
 from usimemu.errors import InputError, suggestion
 
 KEY_SIZE = 16
-ALGORITHMS = ("milenage", "xor", "xor-2g")
+GSM_ONLY = ("xor-2g", "comp128v1", "comp128v2", "comp128v3")
+ALGORITHMS = ("milenage", "tuak", "xor", *GSM_ONLY)
+_TUAK_SETTINGS = {"mac_length": (8, 16, 32), "ck_length": (16, 32), "ik_length": (16, 32)}
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class MilenageConstants:
 
 @dataclass(frozen=True)
 class Credentials:
-    """An algorithm and its keys. Milenage needs OP or OPc; the XOR algorithms ignore both."""
+    """An algorithm and its keys. Milenage needs OP or OPc, and TUAK its TOP or TOPc in their place."""
 
     algorithm: str
     k: bytes = field(repr=False)
@@ -37,29 +39,56 @@ class Credentials:
     constants: MilenageConstants = field(default=MilenageConstants(), repr=False)
     res_length: int | None = None  # in bytes; None is the algorithm's own
     sres_function: int = 1  # TS 55.205 4: 1 folds all of RES into SRES, 2 takes its first four bytes
+    # Of TUAK alone: three lengths in bytes, and the number of Keccak permutations.
+    mac_length: int = field(default=8, repr=False)
+    ck_length: int = field(default=16, repr=False)
+    ik_length: int = field(default=16, repr=False)
+    iterations: int = field(default=1, repr=False)
 
     def __post_init__(self) -> None:
         if self.algorithm not in ALGORITHMS:
             raise InputError(
                 f"there is no algorithm {quoted(self.algorithm)}; {suggestion(self.algorithm, ALGORITHMS)}"
             )
-        for name, key in (("K", self.k), ("OPc", self.opc), ("OP", self.op)):
-            if key is not None and len(key) != KEY_SIZE:
-                raise InputError(f"{name} has {len(key)} bytes; expected {KEY_SIZE}")
-        if self.algorithm == "milenage" and self.op is None and self.opc is None:
-            raise InputError("Milenage needs OP or OPc, and neither was given")
+        if self.algorithm == "tuak":
+            self._check_tuak()
+        else:
+            self._check_others()
         if self.op is not None and self.opc is not None:
-            check_op_and_opc(self.k, self.op, self.opc)
-        longest = 8 if self.algorithm == "milenage" else 16
-        if self.res_length is not None and not 4 <= self.res_length <= longest:
-            raise InputError(f"a RES of {self.algorithm} has 4 to {longest} bytes, not {self.res_length}")
+            check_op_and_opc(self.k, self.op, self.opc, self.iterations)
         if self.sres_function not in (1, 2):
             raise InputError(f"the SRES function is 1 or 2, not {self.sres_function}")
 
+    def _check_others(self) -> None:
+        for name, key in (("K", self.k), ("OPc", self.opc), ("OP", self.op)):
+            _check_size(name, key, KEY_SIZE)
+        if self.algorithm == "milenage" and self.op is None and self.opc is None:
+            raise InputError("Milenage needs OP or OPc, and neither was given")
+        longest = 8 if self.algorithm == "milenage" else 16
+        if self.res_length is not None and not 4 <= self.res_length <= longest:
+            raise InputError(f"a RES of {self.algorithm} has 4 to {longest} bytes, not {self.res_length}")
 
-def check_op_and_opc(k: bytes, op: bytes, opc: bytes) -> None:
+    def _check_tuak(self) -> None:
+        _check_size("K", self.k, KEY_SIZE, 2 * KEY_SIZE)
+        if self.op is None and self.opc is None:
+            raise InputError("TUAK needs TOP or TOPc, given as OP or OPc, and neither was given")
+        _check_size("TUAK's TOPc, given as OPc,", self.opc, TOP_SIZE)
+        _check_size("TUAK's TOP, given as OP,", self.op, TOP_SIZE)
+        for name, allowed in {"res_length": (4, 8, 16, 32), **_TUAK_SETTINGS}.items():
+            if (value := getattr(self, name)) not in (*allowed, None):
+                raise InputError(f"TUAK's {name} is {' or '.join(map(str, allowed))} bytes, not {value}")
+        if not 1 <= self.iterations <= 255:
+            raise InputError(f"TUAK makes 1 to 255 iterations, not {self.iterations}")
+
+
+def _check_size(name: str, key: bytes | None, *sizes: int) -> None:
+    if key is not None and len(key) not in sizes:
+        raise InputError(f"{name} has {len(key)} bytes; expected {' or '.join(map(str, sizes))}")
+
+
+def check_op_and_opc(k: bytes, op: bytes, opc: bytes, iterations: int = 1) -> None:
     """Refuse an OPc that does not follow from K and OP."""
-    if derive_opc(k, op) == opc:
+    if derive_opc(k, op, iterations) == opc:
         return
-    hint = "they are swapped" if derive_opc(k, opc) == op else "K and OP give another OPc"
+    hint = "they are swapped" if derive_opc(k, opc, iterations) == op else "K and OP give another OPc"
     raise InputError(f"OP and OPc disagree: {hint}; give only the one that your network holds")

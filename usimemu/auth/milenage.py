@@ -18,6 +18,7 @@ class Milenage:
     """Blocks are integers here, and one challenge costs three calls of AES, because a card is timed on it."""
 
     supports_3g = True
+    mac_length = 8
 
     def __init__(self, credentials: Credentials) -> None:
         opc = credentials.opc or derive_opc(credentials.k, credentials.op or b"")

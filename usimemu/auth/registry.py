@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from usimemu.auth.algorithm import Algorithm
+from usimemu.auth.comp128 import Comp128
 from usimemu.auth.credentials import Credentials
+from usimemu.auth.tuak import Tuak
+from usimemu.auth.xor import Xor, Xor2g
 
 
 def algorithm_for(credentials: Credentials) -> Algorithm:
@@ -13,6 +16,8 @@ def algorithm_for(credentials: Credentials) -> Algorithm:
         from usimemu.auth.milenage import Milenage
 
         return Milenage(credentials)
-    from usimemu.auth.xor import Xor, Xor2g
-
-    return Xor(credentials) if credentials.algorithm == "xor" else Xor2g(credentials)
+    if credentials.algorithm == "tuak":
+        return Tuak(credentials)
+    if credentials.algorithm == "xor":
+        return Xor(credentials)
+    return (Xor2g if credentials.algorithm == "xor-2g" else Comp128)(credentials.algorithm, credentials.k)

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NoReturn
-
-from usimemu.auth.algorithm import gsm_from_3g, xor
+from usimemu.auth.algorithm import GsmOnly, gsm_from_3g, xor
 from usimemu.auth.credentials import Credentials
-from usimemu.errors import InputError
 
 
 class Xor:
     """The algorithm of the test USIM (TS 34.108 8.1.2)."""
 
     supports_3g = True
+    mac_length = 8
 
     def __init__(self, credentials: Credentials) -> None:
         self._k = credentials.k
@@ -36,19 +34,9 @@ class Xor:
         return gsm_from_3g(self, rand, self._sres_function)
 
 
-class Xor2g:
+class Xor2g(GsmOnly):
     """The algorithm of the GSM test SIM (TS 51.010-1 A4.1.2)."""
 
-    supports_3g = False
-
-    def __init__(self, credentials: Credentials) -> None:
-        self._k = credentials.k
-
     def gsm(self, rand: bytes) -> tuple[bytes, bytes]:
-        mixed = xor(self._k, rand)
+        mixed = xor(self.k, rand)
         return mixed[:4], mixed[4:12]
-
-    def _refuse(self, *_values: bytes, **_named: bytes) -> NoReturn:
-        raise InputError("xor-2g is for GSM only; 3G, 4G and 5G need milenage or xor")
-
-    f1 = f1_star = f2345 = f5_star = _refuse

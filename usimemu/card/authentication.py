@@ -16,6 +16,7 @@ from usimemu.files.codecs.services import services_on
 
 _GSM_CONTEXT, _AKA_CONTEXT = 0x80, 0x81  # in the ISIM the second is the IMS context
 _GSM_ACCESS, _GSM_SECURITY_CONTEXT = 27, 38  # services of EF_UST
+_CHALLENGE_SIZES = (34, 42, 58)  # RAND and AUTN with their lengths; TUAK has MACs of 8, 16 and 32 bytes
 
 _services_on = lru_cache(maxsize=32)(services_on)
 
@@ -29,9 +30,9 @@ def authenticate(session: Session, channel: Channel, command: Command) -> bytes:
     if command.p2 != _AKA_CONTEXT and not (gsm and _GSM_SECURITY_CONTEXT in services):
         raise RefusalError(Status.CONTEXT_NOT_SUPPORTED)
     data = command.data
-    if len(data) != (17 if gsm else 34):
+    if len(data) not in ((17,) if gsm else _CHALLENGE_SIZES):
         raise RefusalError(Status.WRONG_LENGTH)
-    if data[0] != 16 or (not gsm and data[17] != 16):
+    if data[0] != 16 or (not gsm and data[17] != len(data) - 18):
         raise RefusalError(Status.WRONG_DATA)
     algorithm = session.keys.algorithm(application, gsm=gsm)
     if algorithm is None:
@@ -40,6 +41,8 @@ def authenticate(session: Session, channel: Channel, command: Command) -> bytes:
         return _with_lengths(*algorithm.gsm(data[1:]))
     if not algorithm.supports_3g:
         raise RefusalError(Status.CONTEXT_NOT_SUPPORTED)
+    if data[17] != 8 + algorithm.mac_length:
+        raise RefusalError(Status.WRONG_LENGTH)
     policy, slots = session.keys.sequence_numbers(application)
     answer = answer_challenge(algorithm, policy, slots, data[1:17], data[18:])
     if isinstance(answer, OutOfStep):

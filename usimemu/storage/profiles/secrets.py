@@ -30,6 +30,8 @@ _AUTH: Readers = {
     "opc": lambda node: node.hex(secret=True),
     "op": lambda node: node.hex(secret=True),
     "res_length": lambda node: node.integer(4, 32),
+    **dict.fromkeys(("mac_length", "ck_length", "ik_length"), lambda node: node.integer(8, 32)),
+    "iterations": lambda node: node.integer(1, 255),
     "sres_function": lambda node: node.integer(1, 2),
     "r": lambda node: tuple(item.integer(0, 127) for item in node.items()),
     "c": lambda node: tuple(item.hex(16, secret=True) for item in node.items()),
@@ -74,6 +76,8 @@ def read_credentials(parts: list[Node]) -> Credentials | None:
         own = _read(part, _AUTH)
         if "op" in own or "opc" in own:  # either one replaces both of the base
             given = {key: value for key, value in given.items() if key not in ("op", "opc")}
+        if own.get("algorithm") == "tuak" and given.get("algorithm") != "tuak":
+            given = {key: value for key, value in given.items() if key == "ki"}
         given |= own
     if not given:
         return None

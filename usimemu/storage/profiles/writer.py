@@ -78,6 +78,10 @@ def _auth(keys: Credentials) -> dict[str, Any]:
         fields["res_length"] = keys.res_length
     if keys.constants != MilenageConstants():
         fields |= {"r": list(keys.constants.r), "c": [constant.hex() for constant in keys.constants.c]}
+    if keys.algorithm == "tuak":
+        fields |= {
+            name: getattr(keys, name) for name in ("mac_length", "ck_length", "ik_length", "iterations")
+        }
     return fields | {"sres_function": keys.sres_function}
 
 
