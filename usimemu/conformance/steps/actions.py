@@ -1,4 +1,4 @@
-"""What a step can do. `script` reads these from a case file, and `player` carries them out."""
+"""What a step can do. `script` reads these from a case file, a player carries them out, `judge` checks."""
 
 from __future__ import annotations
 
@@ -25,6 +25,42 @@ class User(Enum):
     ATTACH = "attach"
     DETACH = "detach"
     CALL = "call"
+    CONNECT = "connect"  # a data session, which lasts until the release
+
+
+class CardFault(Enum):
+    WRONG_STATUS = "wrong-status"  # from now on the card answers STATUS with another directory
+
+
+class PinUse(Enum):
+    ENTER = "enter"
+    CHANGE = "change"
+    UNBLOCK = "unblock"
+    REPLACE = "replace"  # by the universal PIN
+    RESTORE = "restore"
+
+
+class PinKey(Enum):
+    PIN = "pin"  # whichever guards the application
+    PIN2 = "pin2"
+    UNIVERSAL = "universal"
+
+
+@dataclass(frozen=True)
+class Pin:
+    """The user does something with a PIN. To unblock it, `code` is the PUK."""
+
+    do: PinUse
+    key: PinKey
+    code: str = field(repr=False)
+    new: str | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Insert:
+    """One of the case's cards goes into the ME, which is off."""
+
+    card: str
 
 
 @dataclass(frozen=True)
@@ -55,6 +91,7 @@ class Receive:
     after: int | None = None
     protected: bool | None = None
     elements: Mapping[str, Any] = field(default_factory=dict)
+    not_before: int | None = None  # counted as `within` is
 
 
 @dataclass(frozen=True)
@@ -84,14 +121,27 @@ class Answer:
     protected: bool | None = None
 
 
+class Method(Enum):
+    """Of authentication in 5GS."""
+
+    AKA_5G = "5g-aka"
+    EAP_AKA_PRIME = "eap-aka-prime"
+
+
 @dataclass(frozen=True)
 class Authenticate:
     ksi: int | None = None
+    method: Method | None = None  # any will do, and a player takes 5G AKA
+    stale: bool = False  # a challenge that the card must answer with AUTS; the action ends there
+    secure: bool = True  # whether the security mode procedure follows, in EPS and 5GS
 
 
 @dataclass(frozen=True)
 class SecurityMode:
     """NAS security with the context of an earlier authentication."""
+
+    old: bool = False  # the context from before the card was swapped
+    rejected: bool = False  # the ME must answer SECURITY MODE REJECT
 
 
 @dataclass(frozen=True)
@@ -115,12 +165,10 @@ class Release:
     pass
 
 
+# What a person does, and no message shows.
+ByHand = Power | User | Select | Prefer | Pin | Insert | CardFault | SetCells
 Action = (
-    Power
-    | User
-    | Select
-    | Prefer
-    | SetCells
+    ByHand
     | Receive
     | Silence
     | Wait

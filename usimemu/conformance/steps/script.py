@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from usimemu.card.model import CardData
 from usimemu.coding.identities import Lai, Plmn, Rai, Tai
+from usimemu.coding.identities_5g import Tai5g
 from usimemu.coding.text import quoted, spelling_among
 from usimemu.conformance.case import Case, Step
 from usimemu.conformance.steps.actions import (
     Action,
     Answer,
     Authenticate,
+    CardFault,
+    Insert,
+    Method,
     Page,
+    Pin,
+    PinKey,
+    PinUse,
     Power,
     Prefer,
     Receive,
@@ -49,10 +57,10 @@ from usimemu.nas.settings import Settings
 from usimemu.storage.document import Node
 
 _MAX_PLACE = 255
-_EUTRAN_KEYS = ("tai", "access", "csg")
+_TRACKING_KEYS = ("tai", "access", "csg")
 _LEGACY_KEYS = ("rai", "lai", "packet", "nmo", "attach", "csg")
 _PAGING = Form((Layer.RR,), "guti ptmsi tmsi imsi")
-_WORK_WHILE_OFF = (SetCells, Wait, Silence, Receive, Page, Unwritten)
+_WORK_WHILE_OFF = (SetCells, Wait, Silence, Receive, Page, Unwritten, Insert)
 
 
 class Script(NamedTuple):
@@ -65,7 +73,7 @@ class Script(NamedTuple):
 
 def read_script(case: Case) -> Script:
     """Refuses a faulty case file, so do this before a card is prepared."""
-    reader = _ActionReader(case.cells.entries(), case.card)
+    reader = _ActionReader(case.cells.entries(), case.card, getattr(case, "cards", ()))
     steps = tuple((step, reader.read(step)) for step in case.steps)
     return Script(case, replace(read_settings(case.me), sim_only=not case.card.uicc), steps)
 
@@ -80,11 +88,12 @@ def playable_script(case: Case) -> Script:
 
 
 def _read_cell(name: str, node: Node) -> Cell:
-    rat = member(node.fields(("rat",), (*_EUTRAN_KEYS, *_LEGACY_KEYS))["rat"], Rat)
-    if rat is Rat.EUTRAN:
-        given = node.fields(("rat", "tai"), _EUTRAN_KEYS)
-        tai = given["tai"].parse(Tai.parse)
-        access = member(given["access"], Access) if "access" in given else Access.WB_S1
+    rat = member(node.fields(("rat",), (*_TRACKING_KEYS, *_LEGACY_KEYS))["rat"], Rat)
+    if not rat.is_legacy:
+        given = node.fields(("rat", "tai"), _TRACKING_KEYS)
+        tai = given["tai"].parse(Tai5g.parse if rat is Rat.NR else Tai.parse)
+        kinds = [access for access in Access if access.rat is rat]
+        access = member(given["access"], kinds) if "access" in given else kinds[0]
         cell = Cell(name, rat, tai.plmn, tai.tac, access=access)
     else:
         given = node.fields(("rat",), _LEGACY_KEYS)
@@ -106,7 +115,7 @@ def _read_cell(name: str, node: Node) -> Cell:
 class _ActionReader:
     """Reads the steps of one case in their order, so that it knows whether the ME is on."""
 
-    def __init__(self, cells: Mapping[str, Node], card: CardData) -> None:
+    def __init__(self, cells: Mapping[str, Node], card: CardData, cards: Iterable[str]) -> None:
         self.cells = {name: _read_cell(name, node) for name, node in cells.items()}
         self._card = card
         self._steps: dict[str, str] = {}  # so far
@@ -121,7 +130,7 @@ class _ActionReader:
             "silence": lambda node: [self._silence(node)],
             "wait": lambda node: [Wait(seconds(node))],
             "authenticate": lambda node: [_authenticate(node)],
-            "security_mode": lambda node: [SecurityMode()] if node.flag() else [],
+            "security_mode": _security_mode,
             "accept": lambda node: [_accept(node)],
             "reject": lambda node: [_reject(node)],
             "register": lambda node: [Authenticate(), _accept(node), Release()],
@@ -129,6 +138,9 @@ class _ActionReader:
             "page": lambda node: [self._page(node)],
             "unwritten": lambda node: [self._unwritten(node)],
             "release": lambda node: [Release()] if node.flag() else [],
+            "pin": lambda node: [_pin(node)],
+            "insert": lambda node: [Insert(node.choice({name: name for name in cards}))],
+            "card": lambda node: [member(node, CardFault)],
         }
 
     def read(self, step: Step) -> tuple[Action, ...]:
@@ -145,6 +157,8 @@ class _ActionReader:
             raise node.error("the ME is on already; switch it off first with 'power: off'")
         if action is not Power.ON and not self._on and not isinstance(action, _WORK_WHILE_OFF):
             raise node.error("the ME is off here; switch it on first with 'power: on'")
+        if isinstance(action, Insert) and self._on:
+            raise node.error("the ME is on here; switch it off first with 'power: off'")
         if isinstance(action, Power):
             self._on = action is Power.ON
 
@@ -165,11 +179,15 @@ class _ActionReader:
         return SetCells({cell: level for cell, level in levels.items() if level is not Level.OFF})
 
     def _receive(self, node: Node) -> Receive:
-        name, given = _message(node, UPLINK, ("cell", "within", "after", "protected"))
+        name, given = _message(node, UPLINK, ("cell", "within", "after", "not_before", "protected"))
         after = seconds(given["after"]) if "after" in given else None
-        within = seconds(given["within"]) if "within" in given else max(Receive.within, 2 * (after or 0))
+        least = seconds(given["not_before"]) if "not_before" in given else None
+        usual = max(Receive.within, 2 * (after or 0), 2 * (least or 0))
+        within = seconds(given["within"]) if "within" in given else usual
+        if least is not None and least > within:
+            raise node.error("'not_before' is later than 'within', so no message could do")
         elements = read_elements(given, UPLINK[name], uplink=True)
-        return Receive(name, self._cells(given), within, after, _flag(given, "protected"), elements)
+        return Receive(name, self._cells(given), within, after, _flag(given, "protected"), elements, least)
 
     def _silence(self, node: Node) -> Silence:
         given = {"seconds": node} if isinstance(node.value, str) else node.fields(("seconds",), ("cell",))
@@ -190,7 +208,7 @@ class _ActionReader:
         given = node.fields(("cell", "domain"), ("answer", *_PAGING.elements.split()))
         cell, domain = self._cell(given["cell"]), member(given["domain"], (Domain.CS, Domain.PS))
         identity = {k: v for k, v in read_elements(given, _PAGING, uplink=False).items() if v is not None}
-        own = "guti" if cell.rat is Rat.EUTRAN else "tmsi" if domain is Domain.CS else "ptmsi"
+        own = "guti" if not cell.rat.is_legacy else "tmsi" if domain is Domain.CS else "ptmsi"
         if set(identity) not in ({own}, {"imsi"}):
             raise node.error(f"this paging needs one identity: either '{own}' or 'imsi'")
         return Page(cell, Message(Layer.RR, Name.PAGING, domain=domain, **identity), _flag(given, "answer"))
@@ -245,8 +263,37 @@ def _reject(node: Node) -> Answer:
 
 
 def _authenticate(node: Node) -> Authenticate:
-    given = _options(node, ("ksi",))
-    return Authenticate(given["ksi"].integer(0, 6) if given else None)
+    given = _options(node, ("ksi", "method", "sqn", "secure"))
+    return Authenticate(
+        given["ksi"].integer(0, 6) if "ksi" in given else None,
+        member(given["method"], Method) if "method" in given else None,
+        "sqn" in given and given["sqn"].choice({"fresh": False, "stale": True}),
+        _flag(given, "secure") is not False,
+    )
+
+
+def _security_mode(node: Node) -> list[Action]:
+    if isinstance(node.value, str):
+        return [SecurityMode()] if node.flag() else []
+    given = node.fields(optional=("context", "answer"))
+    old = "context" in given and given["context"].choice({"last": False, "old": True})
+    rejected = "answer" in given and given["answer"].choice({"complete": False, "reject": True})
+    return [SecurityMode(old, rejected)]
+
+
+def _pin(node: Node) -> Pin:
+    given = node.fields(("do", "code"), ("key", "new"))
+    do = member(given["do"], PinUse)
+    if ("new" in given) != (do in (PinUse.CHANGE, PinUse.UNBLOCK)):
+        raise node.error("give a 'new' PIN to change or unblock one, and only then")
+    code, new = (_digits(given[key]) if key in given else None for key in ("code", "new"))
+    return Pin(do, member(given["key"], PinKey) if "key" in given else PinKey.PIN, code or "", new)
+
+
+def _digits(node: Node) -> str:
+    if not re.fullmatch("[0-9]{4,8}", node.text()):
+        raise node.error("a PIN or a PUK has 4 to 8 decimal digits")
+    return node.text()
 
 
 def _prefer(node: Node) -> Prefer:
