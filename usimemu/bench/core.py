@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
-from usimemu.auth.aka import EPS_AMF, RAND_SIZE, make_vector, next_sqn, open_auts
+from usimemu.auth.aka import EPS_AMF, RAND_SIZE, Vector, make_vector, next_sqn, open_auts
+from usimemu.auth.algorithm import Algorithm
 from usimemu.auth.credentials import Credentials
 from usimemu.auth.kdf import derive_kasme
 from usimemu.auth.registry import algorithm_for
+from usimemu.conformance.steps.actions import Action, Answer, Authenticate, SecurityMode, Send
 from usimemu.conformance.steps.elements import DOWNLINK
 from usimemu.files.codecs.keys import NO_KEY
 from usimemu.me.air import Air
@@ -27,13 +29,13 @@ from usimemu.nas.messages import (
 )
 from usimemu.trace.timeline import Transmission
 
-_AMF = {Layer.EMM: EPS_AMF, Layer.MM: bytes(2), Layer.GMM: bytes(2)}
+_LAYERS = {Rat.EUTRAN: (Layer.EMM,), Rat.UTRAN: (Layer.MM, Layer.GMM), Rat.GERAN: (Layer.MM, Layer.GMM)}
 _NEEDS_SECURITY = (Name.ATTACH_ACCEPT, Name.TAU_ACCEPT, Name.DETACH_REQUEST)
 _ANSWER_TIME = 6  # T3460, in seconds
 
 
-class DeviationError(Exception):
-    """The ME did not do what a step demands."""
+class StuckError(Exception):
+    """The network cannot go on with a step. Whether the ME is to blame is for the judge to say."""
 
 
 class KeysError(Exception):
@@ -43,6 +45,8 @@ class KeysError(Exception):
 class Core:
     """`deliver` hands a message to the ME. Without `umts`, the subscriber gets GSM challenges."""
 
+    secured: ClassVar[tuple[Layer, ...]] = (Layer.EMM,)  # the layers that have a NAS security context
+
     def __init__(
         self, air: Air, deliver: Callable[[Message], None], credentials: Credentials | None, *, umts: bool
     ) -> None:
@@ -50,140 +54,199 @@ class Core:
         self.deliver = deliver
         self.request: Message | None = None  # the last that started a procedure or answered paging
         self.verified = False  # whether the last message taken was protected with the shared context
+        self.contexts: dict[Layer, SecurityContext] = {}
+        self.random = random.Random(0)  # so that a run can be repeated to the byte
         self._algorithm = algorithm_for(credentials) if credentials else None
         self._umts = umts
         self._sqn = 0
-        self._random = random.Random(0)  # so that a run can be repeated to the byte
-        self._context: SecurityContext | None = None
         self._trusted = self._secured = 0  # the connections on which the ME, and then we, used the context
+
+    def play(self, action: Action) -> bool:
+        """Carry out `action`, if it is one of the core's."""
+        match action:
+            case Authenticate():
+                self.authenticate(action)
+            case SecurityMode():
+                self.resume_security()
+            case Send():
+                self.send(action.name, action.elements, action.protected)
+            case Answer():
+                self.answer(action)
+            case _:
+                return False
+        return True
 
     def take(self, what: str, within: float) -> Transmission:
         """The ME's next message."""
         self.air.timeline.clock.advance(within, lambda: self.air.uplink)
         if not self.air.uplink:
-            raise DeviationError(f"expected {what}, but the ME sent nothing for {within:g} s")
+            raise StuckError(f"expected {what}, but the ME sent nothing for {within:g} s")
         sent = self.air.uplink.popleft()
         message = sent.message
         if message.name in PROCEDURES or message.name in (Name.PAGING_RESPONSE, Name.DETACH_REQUEST):
             self.request = message
-        self.verified = self._context is not None and self._context.verify(message, uplink=True)
+        context = self.contexts.get(message.layer)
+        self.verified = context is not None and context.verify(message, uplink=True)
         if self.verified:
             self._trusted = self.air.connections
-        elif message.layer is Layer.EMM and self._secured == self.air.connections:
-            raise DeviationError(
-                f"{message.name.value} is not integrity protected, though security has started"
-            )
+        elif message.layer in self.secured and self._secured == self.air.connections:
+            raise StuckError(f"{message.name.value} is not integrity protected, though security has started")
         return sent
 
     def take_named(self, *names: Name) -> Message:
         message = self.take(names[0].value, _ANSWER_TIME).message
         if message.name not in names:
-            raise DeviationError(f"expected {names[0].value}, but the ME sent {message.name.value}")
+            raise StuckError(f"expected {names[0].value}, but the ME sent {message.name.value}")
         return message
 
     def connected(self, doing: str) -> tuple[Cell, Message]:
         if self.air.connection is None or self.request is None:
-            raise DeviationError(f"cannot {doing}: the ME has no connection on which a request was received")
+            raise StuckError(f"cannot {doing}: the ME has no connection on which a request was received")
         return self.air.connection, self.request
+
+    def answer(self, answer: Answer) -> None:
+        """The accept or the reject that fits the request in hand."""
+        verb = "accept" if answer.accept else "reject"
+        _, request = self.connected(verb)
+        procedure = PROCEDURES.get(request.name)
+        name = None if procedure is None else procedure.accept if answer.accept else procedure.reject
+        if name is None:
+            raise StuckError(f"cannot {verb} {request.name.value}, which is what the ME sent")
+        sent = self.send(name, answer.elements, answer.protected)
+        if answer.accept and (acknowledgement := self.acknowledgement(request, sent)):
+            self.take_named(acknowledgement)
+
+    def acknowledgement(self, request: Message, accept: Message) -> Name | None:
+        """An EPS attach always has one; any other accept only if it allocates an identity."""
+        is_eps_attach = accept.name is Name.ATTACH_ACCEPT and accept.layer is Layer.EMM
+        is_due = is_eps_attach or accept.guti or accept.ptmsi or accept.tmsi
+        return PROCEDURES[request.name].complete if is_due else None
 
     def send(self, name: Name, elements: Mapping[str, Any], protected: bool | None = None) -> Message:
         """Send a message in the layer that is in use, with the defaults for an accept filled in."""
         cell, request = self.connected(f"send {name.value}")
-        form = DOWNLINK[name]
-        layers = [layer for layer in form.layers if (layer is Layer.EMM) == (cell.rat is Rat.EUTRAN)]
-        if not layers:
-            raise DeviationError(f"cannot send {name.value}: the ME is connected on cell {cell.name}")
-        layer = request.layer if request.layer in layers else layers[0]
-        values = _defaults(name, layer, request, cell, elements) | dict(elements)
-        own = {key: value for key, value in values.items() if key in form.elements.split()}
+        layer = self.layer_for(name, request, cell)
+        values = self.defaults(name, layer, request, cell, elements) | dict(elements)
+        own = {key: value for key, value in values.items() if key in DOWNLINK[name].elements.split()}
         message = Message(layer, name, **own)
-        if protected is None and layer is Layer.EMM and name in _NEEDS_SECURITY:
-            protected = True
-        self._transmit(message, cell, protected)
+        self.transmit(
+            message, cell, True if protected is None and self.needs_security(message) else protected
+        )
         return message
 
-    def authenticate(self, ksi: int | None) -> None:
+    def layer_for(self, name: Name, request: Message, cell: Cell) -> Layer:
+        layers = [layer for layer in DOWNLINK[name].layers if layer in _LAYERS.get(cell.rat, ())]
+        if not layers:
+            raise StuckError(f"cannot send {name.value}: the ME is connected on cell {cell.name}")
+        return request.layer if request.layer in layers else layers[0]
+
+    def defaults(
+        self, name: Name, layer: Layer, request: Message, cell: Cell, given: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """An accept grants what was asked for, in the areas of the cell."""
+        if layer is Layer.MM:
+            return {"lai": cell.lai}
+        if name is Name.DETACH_REQUEST:
+            return {"type": Type.REATTACH_NOT_REQUIRED}
+        alone = Type.EPS if layer is Layer.EMM else Type.GPRS
+        result = given.get("result") or (Type.COMBINED if request.is_combined else alone)
+        if layer is Layer.GMM:
+            return {"result": result, "rai": cell.rai}
+        lai = cell.lai if result is Type.COMBINED else None
+        return {"result": result, "tai_list": (cell.tai,), "lai": lai}
+
+    def needs_security(self, message: Message) -> bool:
+        return message.layer is Layer.EMM and message.name in _NEEDS_SECURITY
+
+    @property
+    def algorithm(self) -> Algorithm:
+        if self._algorithm is None:
+            raise KeysError("the network has no keys for this card")
+        return self._algorithm
+
+    def authenticate(self, action: Authenticate) -> None:
         """AKA, with one resynchronisation if the card asks for it; in EPS, then the security mode command."""
         cell, request = self.connected("authenticate")
-        algorithm = self._algorithm
-        if algorithm is None:
-            raise KeysError("the network has no keys for this card")
+        algorithm, ksi = self.algorithm, action.ksi
         layer = Layer.MM if request.layer is Layer.RR else request.layer
         name, response, failure = AUTHENTICATION[layer]
         if ksi is None:
             ksi = 0 if request.ksi in (None, NO_KEY) else ((request.ksi or 0) + 1) % NO_KEY
         if not (self._umts and algorithm.supports_3g):
-            rand = self._random.randbytes(RAND_SIZE)
-            self._transmit(Message(layer, name, ksi=ksi, rand=rand), cell)
+            rand = self.random.randbytes(RAND_SIZE)
+            self.transmit(Message(layer, name, ksi=ksi, rand=rand), cell)
             if self.take_named(response, failure).res != algorithm.gsm(rand)[0]:
                 raise KeysError("the card's SRES is not the network's")
             return
         for _ in range(2):
-            self._sqn = next_sqn(self._sqn)
-            vector = make_vector(algorithm, self._random.randbytes(RAND_SIZE), self._sqn, _AMF[layer])
-            self._transmit(Message(layer, name, ksi=ksi, rand=vector.rand, autn=vector.autn), cell)
+            vector = self.vector(layer)
+            self.transmit(self.challenge(layer, ksi, vector, cell), cell)
             answer = self.take_named(response, failure)
             if answer.cause != Cause.SYNCH_FAILURE or answer.auts is None:
                 break
-            highest = open_auts(algorithm, vector.rand, answer.auts)
-            if highest is None:
-                raise KeysError("the card's AUTS was not made with the network's keys")
-            self._sqn = highest
+            self.resynchronise(vector, answer.auts)
         if answer.name is failure:
             reason = "its SQN, even after resynchronisation" if answer.auts else "the network's MAC"
             raise KeysError(f"the card refuses {reason}")
+        if context := self.agree(layer, ksi, vector, answer, cell):
+            self.secure(layer, context, cell)
+
+    def vector(self, layer: Layer) -> Vector:
+        self._sqn = next_sqn(self._sqn)
+        amf = EPS_AMF if layer in self.secured else bytes(2)
+        return make_vector(self.algorithm, self.random.randbytes(RAND_SIZE), self._sqn, amf)
+
+    def resynchronise(self, vector: Vector, auts: bytes) -> None:
+        highest = open_auts(self.algorithm, vector.rand, auts)
+        if highest is None:
+            raise KeysError("the card's AUTS was not made with the network's keys")
+        self._sqn = highest
+
+    def challenge(self, layer: Layer, ksi: int, vector: Vector, cell: Cell) -> Message:
+        return Message(layer, AUTHENTICATION[layer][0], ksi=ksi, rand=vector.rand, autn=vector.autn)
+
+    def agree(
+        self, layer: Layer, ksi: int, vector: Vector, answer: Message, cell: Cell
+    ) -> SecurityContext | None:
+        """The context that a right answer to a challenge gives, in a layer that has one."""
         # A card's RES may be set shorter or longer than the network assumes.
         if not answer.res or not (vector.xres.startswith(answer.res) or answer.res.startswith(vector.xres)):
             raise KeysError("the card's RES is not the network's")
-        if layer is Layer.EMM:
-            kasme = derive_kasme(vector.ck, vector.ik, cell.plmn, vector.autn[:6])
-            self._secure(SecurityContext(ksi, kasme), cell)
+        if layer is not Layer.EMM:
+            return None
+        return SecurityContext(ksi, derive_kasme(vector.ck, vector.ik, cell.plmn, vector.autn[:6]))
 
     def resume_security(self) -> None:
-        cell, _ = self.connected("start security")
-        if self._context is None or cell.rat is not Rat.EUTRAN:
-            raise DeviationError("cannot start security: that takes E-UTRAN, and an authentication there")
-        self._secure(self._context, cell)
+        cell, request = self.connected("start security")
+        if request.layer not in self.contexts:
+            raise StuckError("cannot start security: that takes E-UTRAN, and an authentication there")
+        self.secure(request.layer, self.contexts[request.layer], cell)
 
-    def _secure(self, context: SecurityContext, cell: Cell) -> None:
-        self._context, self._secured = context, 0
-        command = Message(
-            Layer.EMM, Name.SECURITY_MODE_COMMAND, ksi=context.ksi, algorithms=context.algorithms
-        )
+    def security_command(self, layer: Layer, context: SecurityContext) -> Message:
+        return Message(layer, Name.SECURITY_MODE_COMMAND, ksi=context.ksi, algorithms=context.algorithms)
+
+    def secure(self, layer: Layer, context: SecurityContext, cell: Cell) -> None:
+        self.contexts[layer], self._secured = context, 0
+        command = self.security_command(layer, context)
         self._deliver(context.protect(command, Header.INTEGRITY_NEW_CONTEXT, uplink=False), cell)
         self.take_named(Name.SECURITY_MODE_COMPLETE)
         if not self.verified:
-            raise DeviationError("SECURITY MODE COMPLETE is not protected with the new context")
+            raise StuckError("SECURITY MODE COMPLETE is not protected with the new context")
         self._secured = self.air.connections
 
-    def _transmit(self, message: Message, cell: Cell, protected: bool | None = None) -> None:
-        """By default an EMM message is protected if the ME has shown that it holds the context."""
+    def transmit(self, message: Message, cell: Cell, protected: bool | None = None) -> None:
+        """By default a message is protected if the ME has shown that it holds the context."""
         trusted = self._trusted == self.air.connections
-        if message.layer is Layer.EMM and (trusted if protected is None else protected):
-            if self._context is None or not trusted:
-                raise DeviationError(
+        if message.layer in self.secured and (trusted if protected is None else protected):
+            if message.layer not in self.contexts or not trusted:
+                raise StuckError(
                     f"cannot protect {message.name.value}: the ME has not used a security context that the "
                     "network knows, and no step has authenticated it on this connection"
                 )
-            message = self._context.protect(message, Header.CIPHERED, uplink=False)
+            message = self.contexts[message.layer].protect(message, Header.CIPHERED, uplink=False)
             self._secured = self.air.connections
         self._deliver(message, cell)
 
     def _deliver(self, message: Message, cell: Cell) -> None:
         self.air.timeline.add(Transmission(self.air.timeline.now, message, cell, uplink=False))
         self.deliver(message)
-
-
-def _defaults(
-    name: Name, layer: Layer, request: Message, cell: Cell, given: Mapping[str, Any]
-) -> dict[str, Any]:
-    """An accept grants what was asked for, in the areas of the cell."""
-    if layer is Layer.MM:
-        return {"lai": cell.lai}
-    if name is Name.DETACH_REQUEST:
-        return {"type": Type.REATTACH_NOT_REQUIRED}
-    alone = Type.EPS if layer is Layer.EMM else Type.GPRS
-    result = given.get("result") or (Type.COMBINED if request.is_combined else alone)
-    if layer is Layer.GMM:
-        return {"result": result, "rai": cell.rai}
-    return {"result": result, "tai_list": (cell.tai,), "lai": cell.lai if result is Type.COMBINED else None}

@@ -4,31 +4,22 @@ from __future__ import annotations
 
 from itertools import dropwhile
 
-from usimemu.auth.credentials import Credentials
-from usimemu.bench.core import Core, DeviationError
+from usimemu.bench.core import Core, StuckError
+from usimemu.bench.hands import Hands
 from usimemu.conformance.steps.actions import (
     Action,
-    Answer,
-    Authenticate,
     Page,
     Power,
-    Prefer,
     Receive,
     Release,
-    SecurityMode,
-    Select,
-    Send,
-    SetCells,
     Silence,
     Unwritten,
-    User,
     Wait,
 )
 from usimemu.conformance.steps.elements import DELETED
 from usimemu.files.lookup import codec_of, name_of
-from usimemu.me.equipment import Equipment, Session
 from usimemu.nas.cells import Cell, Rat
-from usimemu.nas.messages import PROCEDURES, Domain, Layer, Message, Name, spell
+from usimemu.nas.messages import Domain, Name, spell
 from usimemu.trace.timeline import CardWrite, Transmission
 
 TOLERANCE = 0.1  # of a time that a case states
@@ -36,19 +27,14 @@ PAGING_TIME = 5  # seconds in which paging is answered, or must stay unanswered
 
 
 class Player:
-    def __init__(self, me: Equipment, credentials: Credentials | None, *, umts: bool) -> None:
-        self.me = me
-        self.air = me.air
-        self.timeline = me.air.timeline
-        self.core = Core(me.air, lambda message: self.session.receive(message), credentials, umts=umts)
-
-    @property
-    def session(self) -> Session:
-        assert self.me.session is not None  # a script that talks to an ME that is off is refused
-        return self.me.session
+    def __init__(self, core: Core, hands: Hands) -> None:
+        self.core = core
+        self.hands = hands
+        self.air = core.air
+        self.timeline = core.air.timeline
 
     def play(self, action: Action) -> str:
-        """What was observed, if anything. A DeviationError says what should have been."""
+        """What was observed, if anything. A StuckError says what should have been."""
         match action:
             case Receive():
                 return self._receive(action)
@@ -56,47 +42,17 @@ class Player:
                 return self._silence(action)
             case Page():
                 return self._page(action)
-            case Answer():
-                return self._answer(action)
-            case Authenticate():
-                self.core.authenticate(action.ksi)
-                return "authenticated"
-            case SecurityMode():
-                self.core.resume_security()
-                return Name.SECURITY_MODE_COMPLETE.value
             case Unwritten():
                 return self._unwritten(action)
-            case Send():
-                self.core.send(action.name, action.elements, action.protected)
-            case Release() if self.air.connection is not None:
-                self.session.released()
+            case Release():
+                if self.air.connection is not None:
+                    self.hands.release()
             case Wait():
                 self.timeline.clock.advance(action.seconds)
-            case SetCells():
-                self.air.levels = dict(action.levels)
-                if self.me.session is not None:
-                    self.session.settle()
-            case Select(plmn=plmn, csg=csg) if plmn is not None and csg is not None:
-                self.session.select_csg(plmn, csg)
-            case Select(manual=True):
-                self.session.select_manually(action.plmn)
-            case Select():
-                self.session.select_automatically()
-            case Prefer():
-                self.session.subscriber.prefer(action.place, action.entry)
-            case User.ATTACH:
-                self.session.attach()
-            case User.DETACH:
-                self.session.detach()
-            case User.CALL:
-                self.session.call()
-            case Power.ON:
-                self.finish()
-                self.me.switch_on()
-            case Power.OFF:
-                self.me.switch_off()
-            case Power.CUT:
-                self.me.cut_power()
+            case _ if not self.core.play(action):
+                if action is Power.ON:
+                    self.finish()
+                self.hands.do(action)
         return ""
 
     def finish(self) -> None:
@@ -104,16 +60,14 @@ class Player:
         while self.air.uplink:
             sent = self.air.uplink.popleft()
             if not sent.message.switch_off and sent.message.name is not Name.IMSI_DETACH:
-                raise DeviationError(
-                    f"the ME sent {_named(sent)} in step {sent.at.step}, which no step expects"
-                )
+                raise StuckError(f"the ME sent {_named(sent)} in step {sent.at.step}, which no step expects")
 
     def _receive(self, wanted: Receive) -> str:
         what = wanted.name.value + _on(wanted.cells)
         sent = self.core.take(what, wanted.within)
         message = sent.message
         if message.name is not wanted.name or (wanted.cells and sent.cell not in wanted.cells):
-            raise DeviationError(f"expected {what}, but the ME sent {_named(sent)}")
+            raise StuckError(f"expected {what}, but the ME sent {_named(sent)}")
         faults = [
             f"{name} is {spell(name, getattr(message, name))}, expected {spell(name, value)}"
             for name, value in wanted.elements.items()
@@ -130,7 +84,7 @@ class Player:
             if abs(gap - wanted.after) > TOLERANCE * wanted.after:
                 faults.append(f"it came{timing}, expected {wanted.after} s")
         if faults:
-            raise DeviationError(f"{_named(sent)}: " + "; ".join(faults))
+            raise StuckError(f"{_named(sent)}: " + "; ".join(faults))
         return _named(sent) + timing
 
     def _gap(self, sent: Transmission) -> float:
@@ -150,7 +104,7 @@ class Player:
         self.timeline.clock.advance(silence.seconds, heard)
         quiet = f"silence{_on(silence.cells)} for {silence.seconds} s"
         if heard():
-            raise DeviationError(f"expected {quiet}, but the ME sent {_named(heard()[0])}")
+            raise StuckError(f"expected {quiet}, but the ME sent {_named(heard()[0])}")
         return quiet
 
     def _unwritten(self, rule: Unwritten) -> str:
@@ -160,13 +114,12 @@ class Player:
                 continue
             # As in a case's `fields`: a file has a value if setting it to that changes nothing.
             if rule.unless is None or codec.encode(rule.unless, event.data) != event.data:
-                raise DeviationError(f"the ME wrote {file} in step {event.at.step}: {event.summary}")
+                raise StuckError(f"the ME wrote {file} in step {event.at.step}: {event.summary}")
         return f"{file} left alone since step {rule.since}"
 
     def _page(self, page: Page) -> str:
         self.timeline.add(Transmission(self.timeline.now, page.message, page.cell, uplink=False))
-        if self.me.session is not None:
-            self.session.paged(page.message, page.cell)
+        self.hands.page(page.message, page.cell)
         if page.answer is None:
             return ""
         if not page.answer:
@@ -175,24 +128,6 @@ class Player:
         if page.message.domain is Domain.CS:
             name = Name.EXTENDED_SERVICE_REQUEST if page.cell.rat is Rat.EUTRAN else Name.PAGING_RESPONSE
         return self._receive(Receive(name, (page.cell,), PAGING_TIME))
-
-    def _answer(self, answer: Answer) -> str:
-        verb = "accept" if answer.accept else "reject"
-        _, request = self.core.connected(verb)
-        procedure = PROCEDURES.get(request.name)
-        name = None if procedure is None else procedure.accept if answer.accept else procedure.reject
-        if procedure is None or name is None:
-            raise DeviationError(f"cannot {verb} {request.name.value}, which is what the ME sent")
-        sent = self.core.send(name, answer.elements, answer.protected)
-        if not answer.accept or procedure.complete is None or not _is_acknowledged(sent):
-            return ""
-        return self.core.take_named(procedure.complete).name.value
-
-
-def _is_acknowledged(accept: Message) -> bool:
-    """An EPS attach always is; any other accept only if it allocates an identity."""
-    is_eps_attach = accept.name is Name.ATTACH_ACCEPT and accept.layer is Layer.EMM
-    return is_eps_attach or bool(accept.guti or accept.ptmsi or accept.tmsi)
 
 
 def _matches(found: object, wanted: object) -> bool:

@@ -7,7 +7,9 @@ from itertools import chain
 from typing import NamedTuple
 
 from usimemu.auth.credentials import Credentials
-from usimemu.bench.core import DeviationError, KeysError
+from usimemu.bench.core import KeysError, StuckError
+from usimemu.bench.core_5g import Core5g
+from usimemu.bench.hands import Hands
 from usimemu.bench.player import Player
 from usimemu.bench.tap import Tap
 from usimemu.card.key_store import credentials_of
@@ -100,7 +102,9 @@ class _Runner:
         self.timeline = Timeline(Clock())
         self.tap = Tap(link, self.timeline)
         self.me = Equipment(self.tap, Air(self.timeline), script.settings, parts_for(fault), pin)
-        self.player = Player(self.me, credentials, umts=not script.settings.sim_only)
+        hands = Hands(self.me)
+        core = Core5g(self.me.air, hands.deliver, credentials, umts=not script.settings.sim_only)
+        self.player = Player(core, hands)
         self.checks: list[StepCheck] = []
         self.moments: dict[str, dict[FilePath, Contents]] = {}
 
@@ -124,7 +128,7 @@ class _Runner:
                     self.moments[step.number], is_checkpoint = self._judged_files(), False
             if step is self.case.steps[-1]:
                 self.player.finish()
-        except DeviationError as deviation:
+        except StuckError as deviation:
             return self._checked(step, Verdict.FAIL, str(deviation))
         except KeysError as error:
             advice = "give the card's keys with --ki, --opc or --op, and --algorithm"
