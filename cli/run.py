@@ -16,6 +16,7 @@ from usimemu.card.key_store import credentials_of
 from usimemu.card.model import CardData
 from usimemu.conformance.library import every_case, load_case
 from usimemu.conformance.prepare import prepare_card, prepare_image
+from usimemu.conformance.steps.me_settings import changed_settings
 from usimemu.conformance.steps.script import Script, playable_script
 from usimemu.conformance.verdict import Verdict
 from usimemu.errors import CardError, InputError, LinkError, MissingFileError, StorageError
@@ -80,6 +81,13 @@ class _Access(NamedTuple):
     shell_complete=completing(lambda: list(FAULTS)),
     help="Break the ME in one way.",
 )
+@click.option(
+    "--me",
+    "me_settings",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="Change a setting of the reference ME, as in a case's 'me', such as --me lenient=yes.",
+)
 @click.option("--list-faults", is_flag=True, help="List the faults, and do nothing else.")
 @click.option("--ki", metavar="HEX", help="The card's K. Default: an image's own, else the case's.")
 @click.option("--opc", metavar="HEX", help="The card's OPc, for Milenage.")
@@ -110,6 +118,7 @@ def command(
     variant: str | None,
     settings: dict[str, str],
     fault: str | None,
+    me_settings: tuple[str, ...],
     list_faults: bool,
     pin: bytes | None,
     adm: bytes | None,
@@ -144,6 +153,9 @@ def command(
         every_case(variant, settings) if everything else [load_case(i, variant, settings) for i in case_ids]
     )
     scripts = [playable_script(case) for case in cases]
+    if me_settings:
+        pairs = {name.strip(): value.strip() for name, _, value in (t.partition("=") for t in me_settings)}
+        scripts = [script._replace(settings=changed_settings(script.settings, pairs)) for script in scripts]
     access = _Access(keys, pin, adm, force_adm)
     access.credentials(cases[0].card)
     address = None if card is None else CardAddress.parse(card)

@@ -129,9 +129,9 @@ class Core:
         values = self.defaults(name, layer, request, cell, elements) | dict(elements)
         own = {key: value for key, value in values.items() if key in DOWNLINK[name].elements.split()}
         message = Message(layer, name, **own)
-        self.transmit(
-            message, cell, True if protected is None and self.needs_security(message) else protected
-        )
+        if protected is None and self.needs_security(message):
+            protected = True
+        self.transmit(message, cell, protected)
         return message
 
     def layer_for(self, name: Name, request: Message, cell: Cell) -> Layer:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from itertools import dropwhile
+from typing import Protocol
 
 from usimemu.bench.core import Core, StuckError
-from usimemu.bench.hands import Hands
 from usimemu.conformance.steps.actions import (
     Action,
     Page,
@@ -19,17 +19,30 @@ from usimemu.conformance.steps.actions import (
 from usimemu.conformance.steps.elements import DELETED
 from usimemu.files.lookup import codec_of, name_of
 from usimemu.nas.cells import Cell, Rat
-from usimemu.nas.messages import Domain, Name, spell
+from usimemu.nas.messages import Domain, Message, Name, spell
 from usimemu.trace.timeline import CardWrite, Transmission
 
 TOLERANCE = 0.1  # of a time that a case states
 PAGING_TIME = 5  # seconds in which paging is answered, or must stay unanswered
 
 
+class FarEnd(Protocol):
+    """What the network plays to: the reference ME, or eNBs and an operator with a real one."""
+
+    def deliver(self, message: Message) -> None: ...
+
+    def release(self) -> None: ...
+
+    def page(self, message: Message, cell: Cell) -> None: ...
+
+    def operate(self, action: Action) -> None:
+        """An action that needs a hand. Any other is passed over."""
+
+
 class Player:
-    def __init__(self, core: Core, hands: Hands) -> None:
+    def __init__(self, core: Core, far: FarEnd) -> None:
         self.core = core
-        self.hands = hands
+        self.far = far
         self.air = core.air
         self.timeline = core.air.timeline
 
@@ -46,13 +59,13 @@ class Player:
                 return self._unwritten(action)
             case Release():
                 if self.air.connection is not None:
-                    self.hands.release()
+                    self.far.release()
             case Wait():
                 self.timeline.clock.advance(action.seconds)
             case _ if not self.core.play(action):
                 if action is Power.ON:
                     self.finish()
-                self.hands.do(action)
+                self.far.operate(action)
         return ""
 
     def finish(self) -> None:
@@ -119,7 +132,7 @@ class Player:
 
     def _page(self, page: Page) -> str:
         self.timeline.add(Transmission(self.timeline.now, page.message, page.cell, uplink=False))
-        self.hands.page(page.message, page.cell)
+        self.far.page(page.message, page.cell)
         if page.answer is None:
             return ""
         if not page.answer:

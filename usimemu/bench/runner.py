@@ -7,10 +7,10 @@ from itertools import chain
 from typing import NamedTuple
 
 from usimemu.auth.credentials import Credentials
-from usimemu.bench.core import KeysError, StuckError
-from usimemu.bench.core_5g import Core5g
+from usimemu.bench.core import Core, KeysError, StuckError
 from usimemu.bench.hands import Hands
 from usimemu.bench.player import Player
+from usimemu.bench.reference import Reference
 from usimemu.bench.tap import Tap
 from usimemu.card.key_store import credentials_of
 from usimemu.coding.keys import PIN1
@@ -102,9 +102,9 @@ class _Runner:
         self.timeline = Timeline(Clock())
         self.tap = Tap(link, self.timeline)
         self.me = Equipment(self.tap, Air(self.timeline), script.settings, parts_for(fault), pin)
-        hands = Hands(self.me)
-        core = Core5g(self.me.air, hands.deliver, credentials, umts=not script.settings.sim_only)
-        self.player = Player(core, hands)
+        far = Reference(Hands(self.me))
+        core = Core(self.me.air, far.deliver, credentials, umts=not script.settings.sim_only)
+        self.player = Player(core, far)
         self.checks: list[StepCheck] = []
         self.moments: dict[str, dict[FilePath, Contents]] = {}
 
