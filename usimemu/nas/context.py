@@ -28,10 +28,10 @@ class SecurityContext:
     def protect(self, message: Message, header: Header, *, uplink: bool) -> Message:
         count = self.uplink_count if uplink else self.downlink_count
         self._used(count, uplink)
-        cipher_key = derive_nas_encryption_key(self.kasme, self.algorithms >> 4 & 7, five_g=self.five_g)
-        return replace(
-            message, protection=Protection(header, count, self.algorithms, self._key(), cipher_key)
-        )
+        cipher = self.algorithms >> 4 & 7
+        cipher_key = derive_nas_encryption_key(self.kasme, cipher, five_g=self.five_g)
+        protection = Protection(header, count, self.algorithms & 7, self._key(), cipher, cipher_key)
+        return replace(message, protection=protection)
 
     def verify(self, message: Message, *, uplink: bool) -> bool:
         protection = message.protection

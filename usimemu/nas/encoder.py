@@ -98,10 +98,10 @@ def _correct(kind: str, encoded: Any, parts: dict[str, Value]) -> None:
 
 def lacks_mac(message: Message) -> bool:
     """Whether zeros stand for its MAC, as they rightly do with EIA0. A card's context may name 128-EIA1."""
-    return message.protection is not None and message.protection.algorithms & 7 not in (_EIA0, _EIA2)
+    return message.protection is not None and message.protection.algorithm not in (_EIA0, _EIA2)
 
 
 def _mac(protection: Protection, uplink: bool, covered: bytes) -> bytes:
-    if protection.algorithms & 7 != _EIA2:
+    if protection.algorithm != _EIA2:
         return bytes(4)
     return eia2(protection.key, protection.count, _NAS_BEARER, UPLINK if uplink else DOWNLINK, covered)

@@ -184,8 +184,9 @@ class Protection:
 
     header: Header
     count: int  # the NAS COUNT; its low byte is the sequence number
-    algorithms: int = 0  # as in `Message`
+    algorithm: int = 0  # 2 is 128-EIA2 or 128-NIA2
     key: bytes = field(default=b"", repr=False)  # K_NASint
+    cipher: int = 0
     cipher_key: bytes = field(default=b"", repr=False)  # K_NASenc
     mac: Check = Check.OK
 
