@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,20 +12,23 @@ from usimemu.coding.path import FilePath
 from usimemu.coding.text import quoted, spelling_among
 from usimemu.conformance import expectation
 from usimemu.conformance.expectation import Expectation, parse_expectation
+from usimemu.conformance.inheritance import by_name, card_over, locate, read_document, read_parts
 from usimemu.conformance.steps.keys import ACTION_KEYS
 from usimemu.conformance.values import Values
 from usimemu.errors import InputError, suggestion
-from usimemu.storage.disk import is_there
-from usimemu.storage.document import Node, load_document
+from usimemu.storage.document import Node
 from usimemu.storage.images.format import Preparation
-from usimemu.storage.profiles.loader import PROFILES, build_profile
+from usimemu.storage.profiles.loader import Profile, build_profile, built_in_profiles
 
-FORMAT = 1
-BUILT_IN = PROFILES / "cases"
 ONLY_VARIANT = "default"  # of a case that names none
+FIRST_CARD = "first"
 _KEYS = ("format", "id", "title", "source", "purposes", "notes", "include", "values", "variants")
-_KEYS_OF_PARTS = ("card", "me", "cells", "steps")
-_STEP_KEYS = ("step", "text", "purpose", "check", "only")
+_KEYS_OF_PARTS = ("card", "cards", "me", "cells", "steps", "expect")
+_STEP_KEYS = ("step", "text", "purpose", "check", "only", "repeat")
+_COMMAND_KEYS = ("commands", "only", "basis", "clause", "purpose", "text")
+_MOST_REPEATS = 100
+_MOST_KEPT = 256
+_profiles: dict[str, Profile] = {}  # by their text; many cases and variants have the same card
 
 
 class Source(NamedTuple):
@@ -52,6 +56,9 @@ class Case(NamedTuple):
     expectations: tuple[Expectation, ...]
     me: Node  # for `steps.script`, as are the cells
     cells: Node
+    commands: tuple[Node, ...]  # the expectations on commands, for `steps.commands`
+    cards: Mapping[str, CardData]  # those that a step may insert, `card` among them as FIRST_CARD
+    sets_pins: bool  # the case names PINs itself, so it depends on their state
 
     @property
     def id(self) -> str:
@@ -65,15 +72,24 @@ class Case(NamedTuple):
     def preparation(self) -> Preparation:
         return Preparation(self.id, self.variant, self.overrides)
 
+    def with_card(self, name: str) -> Case:
+        """The case as if it started with another of its `cards`, and named each file in which they differ."""
+        if (own := spelling_among(name, self.cards)) not in self.cards:
+            raise InputError(f"{self.id} has no card {quoted(name)}; {suggestion(name, self.cards)}")
+        card = self.cards[own]
+        differing = (p for p in card.contents if any(c.read(p) != card.read(p) for c in self.cards.values()))
+        return self._replace(card=card, named_files=tuple(dict.fromkeys((*self.named_files, *differing))))
+
 
 class CaseFile:
     """What a case's file says whatever the variant."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        root = load_document(path, "case", FORMAT)
-        self._nothing = root._replace(value={})
-        self._parts = root.fields(("expect",), _KEYS + _KEYS_OF_PARTS)
+        self._nothing = Node({}, str(path), 1)
+        self._parts = read_parts(path, _KEYS + _KEYS_OF_PARTS)
+        if not self._part("expect").items() and not self._part("steps").items():
+            raise self._nothing.error("the key 'expect' is missing, and there are no steps to judge either")
         self.id = self._parts["id"].text() if "id" in self._parts else path.stem
         self.title = self._parts["title"].text() if "title" in self._parts else self.id
         self.source = Source(
@@ -92,42 +108,41 @@ class CaseFile:
 
     def case(self, variant: str | None = None, overrides: Mapping[str, str] | None = None) -> Case:
         variant = self._variant(variant)
-        defined: dict[str, Node] = {}
-        cells: dict[str, Node] = {}
-        for part in (
-            *map(self._included, self._part("include").items()),
-            self._parts,
-            self._variants[variant],
-        ):
-            for key, named in (("values", defined), ("cells", cells)):
-                for name, node in part.get(key, self._nothing).names().items():
-                    named[spelling_among(name, named)] = node
-        values = Values(defined, overrides or {})
+        values = Values(self._shared("values", variant).entries(), overrides or {})
         try:
-            return self._build(variant, values, dict(overrides or {}), self._nothing._replace(value=cells))
+            return self._build(variant, values, dict(overrides or {}))
         except InputError as error:
             if not overrides:
                 raise
             settings = ", ".join(f"{name}={quoted(text)}" for name, text in overrides.items())
             raise InputError(f"with {settings}: {error}") from None
 
-    def _build(self, variant: str, values: Values, overrides: dict[str, str], cells: Node) -> Case:
-        card = self._parts.get(
-            "card", self._nothing._replace(value={"base": self._nothing._replace(value="default")})
-        )
-        profile = build_profile(card.substitute(values.resolve), self.path.parent)
+    def _build(self, variant: str, values: Values, overrides: dict[str, str]) -> Case:
+        resolve = self._resolver(values)
+        base = self._nothing._replace(value={"base": self._nothing._replace(value="default")})
+        card = self._parts.get("card", base).substitute(resolve)
+        profile = self._profile(card)
+        cards = {FIRST_CARD: profile.data}
+        for name, node in self._part("cards").names().items():
+            if name.lower() == FIRST_CARD:
+                raise node.error(f"'{FIRST_CARD}' is the case's own card; give this one another name")
+            cards[name] = self._profile(card_over(card, node.substitute(resolve))).data
         steps = tuple(
-            self._step(node.substitute(values.resolve))
+            step
             for node in self._chosen("steps", variant, _STEP_KEYS + ACTION_KEYS)
+            for step in self._steps(node.substitute(resolve))
         )
         numbers = dict.fromkeys(step.number for step in steps)
-        expectations = tuple(
-            parse_expectation(node.substitute(values.resolve), profile.data, numbers)
-            for node in self._chosen("expect", variant, expectation.KEYS)
-        )
-        if not expectations:
-            raise self._parts["expect"].error(f"the variant '{variant}' expects nothing of the card")
-        me, cells = (node.substitute(values.resolve) for node in (self._part("me"), cells))
+        expectations, commands = [], []
+        for node in self._chosen("expect", variant, (*expectation.KEYS, *_COMMAND_KEYS)):
+            if _has(node, "commands"):
+                commands.append(node.substitute(resolve))
+            else:
+                expectations.append(parse_expectation(node.substitute(resolve), profile.data, numbers))
+        if not (expectations or commands or any(step.check for step in steps)):
+            raise self._part("expect").error(
+                f"the variant '{variant}' expects nothing of the card, and none of its steps is a check"
+            )
         return Case(
             self,
             variant,
@@ -136,10 +151,36 @@ class CaseFile:
             profile.data,
             profile.named,
             steps,
-            expectations,
-            me,
-            cells,
+            tuple(expectations),
+            self._part("me").substitute(resolve),
+            self._shared("cells", variant).substitute(resolve),
+            tuple(commands),
+            cards,
+            _has(card, "pins"),
         )
+
+    def _resolver(self, values: Values) -> Callable[[str], str]:
+        """`$clause` is the case's own, so that what it takes over from another cites the right place."""
+        own = {} if "clause" in values.all() else {"clause": self.source.clause}
+        return lambda reference: own[reference] if reference in own else values.resolve(reference)
+
+    def _profile(self, card: Node) -> Profile:
+        """A base that is a file is sought beside the file that names it, and read every time."""
+        base = next((node for key, node in card.entries().items() if key.lower() == "base"), card)
+        if base.value not in _built_in_profiles():
+            return build_profile(card, Path(base.source).parent)
+        if (text := repr(card.plain())) not in _profiles:
+            if len(_profiles) >= _MOST_KEPT:
+                _profiles.clear()
+            _profiles[text] = build_profile(card, self.path.parent)
+        return _profiles[text]
+
+    def _shared(self, key: str, variant: str) -> Node:
+        """The `values` or `cells`: those of the included files, then the case's, then the variant's."""
+        merged = self._nothing
+        for part in (*map(_included, self._part("include").items()), self._parts, self._variants[variant]):
+            merged = by_name(merged, part.get(key, self._nothing))
+        return merged
 
     def _part(self, key: str) -> Node:
         return self._parts.get(key, self._nothing)
@@ -152,15 +193,6 @@ class CaseFile:
             f"{self.id} has no variant {quoted(wanted or '')}; its variants are {', '.join(self.variants)}"
         )
 
-    def _included(self, node: Node) -> dict[str, Node]:
-        """A file of shared values: beside this case, or else among the built-in ones."""
-        name = node.text() if node.text().lower().endswith((".yaml", ".yml")) else f"{node.text()}.yaml"
-        path = self.path.parent / name
-        if not is_there(path) and is_there(BUILT_IN / name.lower()):
-            path = BUILT_IN / name.lower()
-        with node.blame():
-            return load_document(path, "case", FORMAT).fields(optional=("format", "values", "cells"))
-
     def _chosen(self, key: str, variant: str, known: tuple[str, ...]) -> list[Node]:
         """The items of a list that belong to `variant`."""
         chosen = []
@@ -171,7 +203,8 @@ class CaseFile:
                 chosen.append(node)
         return chosen
 
-    def _step(self, node: Node) -> Step:
+    def _steps(self, node: Node) -> list[Step]:
+        """The step, as many times as it is to be played."""
         entries = node.entries()
         own = node._replace(value={key: item for key, item in entries.items() if key.lower() in _STEP_KEYS})
         actions = node._replace(
@@ -185,10 +218,23 @@ class CaseFile:
                     f"there is no purpose {quoted(item.text())}; {suggestion('', self.purposes)}"
                 )
         check = "check" in given and given["check"].flag()
-        return Step(
+        step = Step(
             given["step"].text(),
             given["text"].text(),
             tuple(spelling_among(item.text(), self.purposes) for item in purposes),
             check,
             actions,
         )
+        return [step] * (given["repeat"].integer(0, _MOST_REPEATS) if "repeat" in given else 1)
+
+
+_built_in_profiles = cache(built_in_profiles)
+
+
+def _included(node: Node) -> dict[str, Node]:
+    with node.blame():
+        return read_document(locate(node)).fields(optional=("format", "values", "cells"))
+
+
+def _has(node: Node, key: str) -> bool:
+    return any(name.lower() == key for name in node.entries())

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from usimemu.coding.text import quoted
-from usimemu.conformance.case import BUILT_IN, Case, CaseFile
+from usimemu.conformance.case import Case, CaseFile
+from usimemu.conformance.inheritance import BUILT_IN
 from usimemu.errors import InputError, suggestion
 from usimemu.storage.disk import is_there
 from usimemu.storage.images.format import Preparation

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from usimemu.card.model import CardData
+from usimemu.card.uicc import Card
 from usimemu.coding.path import DF_GSM, ISIM, USIM, FilePath
 from usimemu.conformance.case import Case
 from usimemu.errors import CardError, MissingFileError
@@ -74,6 +75,15 @@ def prepare_card(
         client.update(path, old, new.data)
     for path, _, new in plan.changes:
         client.confirm(path, new.data)
+    return plan
+
+
+def insert_card(link: VirtualLink, case: Case, name: str) -> Prepared:
+    """A virtual card becomes another of the case's `cards`. Its keys stay, and its journal goes on."""
+    client = CardClient(VirtualLink(Card(link.card.data, link.image, owner=True)))
+    plan = _plan(client, case.with_card(name), resizable=False)
+    for path, old, new in plan.changes:
+        client.update(path, old, new.data)
     return plan
 
 
