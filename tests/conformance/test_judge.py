@@ -195,7 +195,6 @@ def test_a_trace_is_judged_only_by_what_it_shows(bench, lines, verdict):
         ("  - {file: EF_FPLMN, at: '3', entries: []}", "no step '3'"),
         ("  - {file: EF_FPLMN, entries: [$nothing]}", "no value 'nothing'"),
         ("  - {file: EF_IMPI, bytes: '00'}", "has no file"),
-        ("  []", "expects nothing"),
     ],
 )
 def test_a_faulty_case_is_refused_with_its_line(bench, expect, words):

@@ -17,7 +17,7 @@ from usimemu.storage.document import Node
 END = "end"
 _ON_CONTENTS = ("bytes", "fields", "entries", "contains", "lacks")
 _ON_HISTORY = ("read", "written")
-KEYS = ("file", "at", "until", "only", "record", "basis", "clause", *_ON_CONTENTS, *_ON_HISTORY)
+KEYS = ("file", "at", "until", "only", "record", "basis", "clause", "purpose", *_ON_CONTENTS, *_ON_HISTORY)
 
 
 class FieldRule(NamedTuple):
@@ -49,6 +49,7 @@ class Expectation(NamedTuple):
     read: bool | None = None
     written: bool | None = None
     until: str | None = None  # every write before this step, or before END, must leave the file so
+    purposes: tuple[str, ...] = ()  # the test purposes that it shows
 
     @property
     def codec(self) -> Codec:
@@ -107,6 +108,7 @@ def parse_expectation(node: Node, card: CardData, steps: Collection[str]) -> Exp
         read=given["read"].flag() if "read" in given else None,
         written=given["written"].flag() if "written" in given else None,
         until=given["until"].choice(ends) if "until" in given else None,
+        purposes=tuple(item.text() for item in given["purpose"].items()) if "purpose" in given else (),
     )
     if not expectation.describe():
         raise node.error("it expects nothing: its lists are empty")

@@ -19,7 +19,15 @@ from usimemu.files.lookup import codec_of, find, is_secret, name_of
 Moments = Mapping[str, Mapping[FilePath, Contents]]
 
 
-def judge(case: Case, evidence: Evidence, moments: Moments | None = None) -> Result:
+def judge(
+    case: Case,
+    evidence: Evidence,
+    moments: Moments | None = None,
+    *,
+    at: str | None = None,
+    strict: bool = False,
+    switched_off: bool = False,
+) -> Result:
     """`moments` gives the judged files at each checkpoint's step, where the caller saw them then."""
     ledger = Ledger(case, evidence)
     steps = dict.fromkeys(step.number for step in case.steps)
@@ -44,7 +52,12 @@ def judge(case: Case, evidence: Evidence, moments: Moments | None = None) -> Res
 
     not_observed = tuple(_not_observed(case, ledger))
     result = Result(
-        case, evidence.source, tuple(map(_masked, checks)), not_observed, untouched=ledger.untouched()
+        case,
+        evidence.source,
+        tuple(map(_masked, checks)),
+        not_observed,
+        untouched=ledger.untouched(),
+        strict=strict,
     )
     return result._replace(notes=tuple(_notes(result, ledger)))
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from usimemu.coding.identities import Guti, Imsi, Lai, Plmn, Rai
+from usimemu.coding.identities_5g import Guti5g, Tai5g
 from usimemu.coding.text import parse_hex, quoted
 from usimemu.errors import InputError, suggestion
 from usimemu.storage.document import Node
@@ -53,9 +54,13 @@ class Values:
             return str(len(Plmn.parse(self._resolved[name]).mnc))
         return _coded(name, self._resolved[name]).hex() if dot else self._resolved[name]
 
+    def expected(self, reference: str) -> str:
+        """As `resolve`, for an expectation."""
+        return self.resolve(reference)
+
 
 def _coded(name: str, text: str) -> bytes:
-    for kind in (Plmn, Lai, Rai, Guti):
+    for kind in (Plmn, Lai, Rai, Guti, Tai5g, Guti5g):
         with suppress(InputError):
             return kind.parse(text).to_bytes()
     if "imsi" in name:

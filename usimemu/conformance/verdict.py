@@ -83,7 +83,7 @@ class Check(NamedTuple):
 
 
 class StepCheck(NamedTuple):
-    """The judgement of a step on the air, which only a run of the reference ME can make."""
+    """The judgement of a step on the air."""
 
     step: str
     text: str
@@ -95,6 +95,30 @@ class StepCheck(NamedTuple):
         return {**self._asdict(), "verdict": self.verdict.value, "purposes": list(self.purposes)}
 
 
+class CommandCheck(NamedTuple):
+    """The judgement of an expectation on the commands that the card was sent."""
+
+    text: str
+    verdict: Verdict
+    reason: str = ""
+    basis: str = "derived"
+    clause: str = ""
+    purposes: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return {**self._asdict(), "verdict": self.verdict.value, "purposes": list(self.purposes)}
+
+
+class Purpose(NamedTuple):
+    number: str
+    text: str
+    verdict: Verdict | None  # None: it was not observed
+
+    def to_json(self) -> dict[str, Any]:
+        verdict = self.verdict.value if self.verdict else "not-observed"
+        return {"purpose": self.number, "verdict": verdict, "text": self.text}
+
+
 class Result(NamedTuple):
     case: Case
     source: str  # what was judged
@@ -103,11 +127,53 @@ class Result(NamedTuple):
     notes: tuple[str, ...] = ()
     untouched: bool = False  # nothing happened on the card
     steps: tuple[StepCheck, ...] = ()
+    commands: tuple[CommandCheck, ...] = ()
+    doubts: tuple[str, ...] = ()  # why the evidence allows no pass, each with its remedy
+    cause: str = ""  # of a failure, where one explains all its checks
+    options: tuple[str, ...] = ()  # of `verify`; with each of them the card would pass
+    injections: tuple[str, ...] = ()  # the faults that the card was told to make
+    at: str | None = None  # the one moment that was judged
+    strict: bool = False  # whatever was not observed allows no pass
 
     @property
     def verdict(self) -> Verdict:
-        verdicts = [*(check.verdict for check in self.checks), *(step.verdict for step in self.steps)]
-        return Verdict.worst([*verdicts, Verdict.INCONCLUSIVE] if self.untouched else verdicts)
+        verdicts = [each.verdict for part in (self.checks, self.steps, self.commands) for each in part]
+        doubted = self.untouched or self.doubts or self.too_little_for_strict
+        return Verdict.worst([*verdicts, Verdict.INCONCLUSIVE] if doubted else verdicts)
+
+    @property
+    def too_little_for_strict(self) -> bool:
+        return self.strict and (bool(self.not_observed) or not all(each.verdict for each in self.purposes))
+
+    @property
+    def purposes(self) -> list[Purpose]:
+        """A purpose is observed through all its steps, or through all that the card shows of it."""
+        purposes = self.case.file.purposes
+        return [Purpose(number, text, self._purpose(number)) for number, text in purposes.items()]
+
+    def with_steps(self, steps: Iterable[StepCheck]) -> Result:
+        """With the judgement of the air, whose steps are then no longer listed as not observed."""
+        steps = tuple(steps)
+        judged = {unobserved_step(check.step, check.text) for check in steps}
+        left = tuple(text for text in self.not_observed if text not in judged)
+        return self._replace(steps=steps, not_observed=left)
+
+    def _purpose(self, number: str) -> Verdict | None:
+        case = self.case
+        steps = [step.number for step in case.steps if step.check and number in step.purposes]
+        by_step = {check.step: check.verdict for check in self.steps if number in check.purposes}
+        commands = [check.verdict for check in self.commands if number in check.purposes]
+        files = [e for e in case.expectations if number in e.purposes]
+        if not (steps or commands or any(e.purposes for e in case.expectations)):
+            files = list(case.expectations)  # a case that does not say which of them shows what
+            commands = [check.verdict for check in self.commands]
+        by_file = {check.expectation: check.verdict for check in self.checks}
+        on_air, on_card = [by_step.get(step) for step in steps], [*map(by_file.get, files), *commands]
+        if Verdict.FAIL in (*by_step.values(), *on_card):
+            return Verdict.FAIL
+        if {Verdict.PASS} in (set(on_air), set() if self.untouched or self.doubts else set(on_card)):
+            return Verdict.PASS
+        return None
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -116,8 +182,19 @@ class Result(NamedTuple):
             "verdict": self.verdict.value,
             "title": self.case.title,
             "source": self.source,
+            "at": self.at,
+            "cause": self.cause,
+            "doubts": list(self.doubts),
+            "options": list(self.options),
             "checks": [check.to_json() for check in self.checks],
             "steps": [step.to_json() for step in self.steps],
+            "commands": [check.to_json() for check in self.commands],
+            "purposes": [purpose.to_json() for purpose in self.purposes],
+            "injections": list(self.injections),
             "not_observed": list(self.not_observed),
             "notes": list(self.notes),
         }
+
+
+def unobserved_step(number: str, text: str) -> str:
+    return f"step {number}: {text}"
