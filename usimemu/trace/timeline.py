@@ -131,6 +131,11 @@ class CardReset(Event):
 
 
 @dataclass(frozen=True)
+class CardOff(Event):
+    """The ME took the card's power away. The next reset gives it back."""
+
+
+@dataclass(frozen=True)
 class CardExchange(Event):
     """One APDU as sent. It may hold a PIN: mask it before it is shown or saved."""
 
