@@ -92,6 +92,8 @@ class Receive:
     protected: bool | None = None
     elements: Mapping[str, Any] = field(default_factory=dict)
     not_before: int | None = None  # counted as `within` is
+    timed: bool = False  # the case states `within`; otherwise that is only how long to wait
+    optional: bool = False  # a real ME may do without it, in a way that NAS does not show
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ class Script(NamedTuple):
 
 def read_script(case: Case) -> Script:
     """Refuses a faulty case file, so do this before a card is prepared."""
-    reader = _ActionReader(case.cells.entries(), case.card, getattr(case, "cards", ()))
+    reader = _ActionReader(case.cells.entries(), case.card, case.cards)
     steps = tuple((step, reader.read(step)) for step in case.steps)
     return Script(case, replace(read_settings(case.me), sim_only=not case.card.uicc), steps)
 
@@ -179,7 +179,9 @@ class _ActionReader:
         return SetCells({cell: level for cell, level in levels.items() if level is not Level.OFF})
 
     def _receive(self, node: Node) -> Receive:
-        name, given = _message(node, UPLINK, ("cell", "within", "after", "not_before", "protected"))
+        name, given = _message(
+            node, UPLINK, ("cell", "within", "after", "not_before", "protected", "optional")
+        )
         after = seconds(given["after"]) if "after" in given else None
         least = seconds(given["not_before"]) if "not_before" in given else None
         usual = max(Receive.within, 2 * (after or 0), 2 * (least or 0))
@@ -187,7 +189,8 @@ class _ActionReader:
         if least is not None and least > within:
             raise node.error("'not_before' is later than 'within', so no message could do")
         elements = read_elements(given, UPLINK[name], uplink=True)
-        return Receive(name, self._cells(given), within, after, _flag(given, "protected"), elements, least)
+        wanted = Receive(name, self._cells(given), within, after, _flag(given, "protected"), elements, least)
+        return replace(wanted, timed="within" in given, optional=bool(_flag(given, "optional")))
 
     def _silence(self, node: Node) -> Silence:
         given = {"seconds": node} if isinstance(node.value, str) else node.fields(("seconds",), ("cell",))
