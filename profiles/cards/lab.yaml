@@ -8,8 +8,6 @@ files:
   EF_UST: {on: [122, 123, 124, 125]}
   EF_IST: [1]
 
-  # With service 125 the ME must not find the schemes (TS 31.102 4.4.11.8).
-  DF_5GS/EF_SUCI_Calc_Info: {absent: yes}
   DF_SAIP/EF_SUCI_Calc_Info:
     schemes: ["A:1", "B:2", "null"]
     keys:  # the example keys of TS 33.501 annex C.4, whose private halves are public

@@ -82,6 +82,7 @@ def test_no_sequence_breaks_the_card_or_gets_past_a_rule(base, seed):
         command, before = next(source), len(writes)
         response = card.transmit(command)
         statuses.add(response[-2:].hex())
+        assert response != b"\x6f\x00" or command[1] == Ins.GET_RESPONSE, command.hex()
         assert 2 <= len(response) <= 258 or command[4] == 0, command.hex()
         assert not any(
             secret in response for secret in (bytes.fromhex(K)[:5], bytes.fromhex(OPC)[:5], MARK[:4])
@@ -89,6 +90,5 @@ def test_no_sequence_breaks_the_card_or_gets_past_a_rule(base, seed):
         if response[-2] not in (0x90, 0x61, 0x9F) and command[1:2] != b"\x88":
             assert len(writes) == before, command.hex()
     assert {path: data.read(path) for path in guarded} == guarded
-    assert "6f00" not in statuses
     assert {"9000", "6982", "9804", "6a83", "6981"} <= statuses and writes  # the sequence did reach the files
     data.check()

@@ -119,14 +119,14 @@ def test_a_command_with_data_gets_a_bare_61(le):
     assert terminal.send("00c0000000") == f"6c{size:02x}"
     assert terminal.send("00c0000002") == f"62{size - 2:02x}61{size - 2:02x}"
     assert len(terminal.send(f"00c00000{size - 2:02x}")) == 2 * size
-    assert terminal.send("00c0000001") == "6985"
+    assert terminal.send("00c0000001") == "6f00"
 
 
 def test_another_command_drops_the_waiting_response():
     terminal = Terminal()
     terminal.send("00a40004022fe2")
     terminal.do("80f2000c00")
-    assert terminal.send("00c0000002") == "6985"
+    assert terminal.send("00c0000002") == "6f00"
 
 
 def test_extended_lengths_are_answered_at_once():
@@ -183,12 +183,12 @@ def test_a_deactivated_file_can_only_be_selected_and_activated():
 def test_a_waiting_response_belongs_to_its_channel_and_is_lost_to_any_command():
     terminal = Terminal().do("0070000001")
     terminal.send("00a40004023f00")
-    assert terminal.send("01c0000002") == "6985"
+    assert terminal.send("01c0000002") == "6f00"
     terminal.do("01a4000c023f00")
-    assert terminal.send("00c0000002") == "6985"
+    assert terminal.send("00c0000002") == "6f00"
     terminal.send("00a40004023f00")
     terminal.card.reset()
-    assert terminal.send("00c0000002") == "6985"
+    assert terminal.send("00c0000002") == "6f00"
 
 
 def test_the_universal_pin_has_its_usage_qualifier():

@@ -8,7 +8,7 @@ from functools import lru_cache
 from usimemu.auth.aka import Accepted, OutOfStep, answer_challenge
 from usimemu.card.session import Channel, RefusalError, Session, require_parameters
 from usimemu.coding.apdu import Command
-from usimemu.coding.keys import PIN1
+from usimemu.coding.keys import application_pin
 from usimemu.coding.path import DF_GSM, ISIM, USIM, FilePath
 from usimemu.coding.status import Status
 from usimemu.files.catalogue.index import SERVICE_TABLES
@@ -91,7 +91,9 @@ def usim_services(session: Session) -> frozenset[int]:
 
 
 def _require_pin(session: Session) -> None:
-    if not session.owner and PIN1 not in session.granted and PIN1 in session.memory.data.pins:
+    pins = session.memory.data.pins
+    key = application_pin(pins)
+    if not session.owner and key in pins and key not in session.granted(b""):
         raise RefusalError(Status.ACCESS_DENIED)
 
 

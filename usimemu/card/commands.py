@@ -1,4 +1,4 @@
-"""The command table: TS 102 221 table 10.5 and TS 51.011 9.2."""
+"""The command table: TS 102 221 table 10.5, TS 102 222 6.1 and TS 51.011 9.2."""
 
 from __future__ import annotations
 
@@ -6,7 +6,18 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
-from usimemu.card import authentication, binary, identity, objects, pins, records, selection, toolkit
+from usimemu.card import (
+    administration,
+    authentication,
+    binary,
+    identity,
+    objects,
+    pins,
+    records,
+    selection,
+    suspension,
+    toolkit,
+)
 from usimemu.card.session import Channel, Session, Warned
 from usimemu.coding.apdu import CLASS_GSM as GSM
 from usimemu.coding.apdu import CLASS_ISO as ISO
@@ -58,10 +69,14 @@ _TABLE: tuple[tuple[Ins, tuple[int, ...], Data, Handler], ...] = (
     (Ins.GET_CHALLENGE, (ISO,), Data.NONE, authentication.get_challenge),
     (Ins.GET_IDENTITY, (UICC,), Data.NONE, identity.get_identity),
     (Ins.TERMINAL_CAPABILITY, (UICC,), Data.NEEDED, toolkit.terminal_capability),
-    (Ins.TERMINAL_PROFILE, (UICC, GSM), Data.NEEDED, toolkit.acknowledge),
+    (Ins.TERMINAL_PROFILE, (UICC, GSM), Data.NEEDED, toolkit.terminal_profile),
     (Ins.ENVELOPE, (UICC, GSM), Data.NEEDED, toolkit.acknowledge),
-    (Ins.FETCH, (UICC, GSM), Data.NONE, toolkit.no_proactive_session),
-    (Ins.TERMINAL_RESPONSE, (UICC, GSM), Data.NEEDED, toolkit.no_proactive_session),
+    (Ins.FETCH, (UICC, GSM), Data.NONE, toolkit.fetch),
+    (Ins.TERMINAL_RESPONSE, (UICC, GSM), Data.NEEDED, toolkit.terminal_response),
+    (Ins.SUSPEND_UICC, (UICC,), Data.NEEDED, suspension.suspend_or_resume),
+    (Ins.CREATE_FILE, (ISO,), Data.NEEDED, administration.create_file),
+    (Ins.RESIZE_FILE, (UICC,), Data.NEEDED, administration.resize_file),
+    (Ins.DELETE_FILE, (ISO,), Data.NEEDED, administration.delete_file),
     (Ins.SLEEP, (GSM,), Data.NONE, toolkit.acknowledge),
 )
 

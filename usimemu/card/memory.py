@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from usimemu.card.model import CardData
+from usimemu.card.model import CardData, FileChanges
 from usimemu.card.store import Store, Write, Writer
 from usimemu.coding import gsm_header
 from usimemu.coding.access import AccessRule
@@ -49,18 +49,43 @@ class Memory:
         self.data = data
         self.contents = data.contents
         self.store = store
-        self.nodes = {path: Node(path, file.header, data.holder(path)) for path, file in data.files.items()}
-        for path, node in self.nodes.items():
-            node.parent = self.nodes[path.parent]
-            if path.ids:
-                node.parent.children[path.ids[-1]] = node
+        self.nodes: dict[FilePath, Node] = {}
+        self._plant()
         self.mf = self.nodes[MF]
-        self.applications = [node for path, node in self.nodes.items() if path.aid and not path.ids]
+        self.tear: int | None = None  # an injected fault: so many bytes of a write arrive
         # Each is called after a write, with the file as the terminal addressed it.
         self.watchers: list[Callable[[FilePath, Write], None]] = []
         self.was_reset = False  # since a terminal last wrote
         self._read: set[FilePath] = set()
         self._rule_files: set[FilePath] = set()
+
+    def _plant(self) -> None:
+        """Make the tree agree with `data`. A file that stays keeps its node, which a channel may hold."""
+        data, old = self.data, self.nodes
+        self.nodes = {}
+        for path, file in data.files.items():
+            node = self.nodes[path] = old.get(path) or Node(path, file.header, path)
+            node.holder, node.children = data.holder(path), {}
+        for path, node in self.nodes.items():
+            node.parent = self.nodes[path.parent]
+            if path.ids:
+                node.parent.children[path.ids[-1]] = node
+        self.applications = [node for path, node in self.nodes.items() if path.aid and not path.ids]
+
+    def change_files(self, changes: FileChanges) -> None:
+        self.store.save_files(changes)
+        self.data.change(changes)
+        for path, change in changes.items():
+            if change and path in self.nodes:
+                self.nodes[path].header = change[0].header
+        self._plant()
+        self._forget()
+
+    def withhold(self, path: FilePath, withheld: bool) -> None:
+        """Have a file count as deactivated for this session only, or as it is stored."""
+        if node := self.nodes.get(path):
+            stored = self.data.files[path].header
+            node.header, node.fcp = replace(stored, active=False) if withheld else stored, None
 
     def read(self, node: Node) -> bytes:
         """The contents, for a terminal."""
@@ -80,6 +105,8 @@ class Memory:
         return self.contents.get(node.holder) if node else None
 
     def write(self, node: Node, offset: int | None, data: bytes, writer: Writer) -> None:
+        if self.tear is not None:
+            data = data[: self.tear] + self.contents[node.holder][(offset or 0) :][self.tear : len(data)]
         write = Write(node.holder, offset, data, writer, self.was_reset and writer is Writer.TERMINAL)
         self.store.save_write(write)
         if writer is Writer.TERMINAL:
@@ -124,7 +151,8 @@ class Memory:
                 (key, pins[key].enabled if key in pins and not is_adm(key) else on)
                 for key, on in node.header.keys
             )
-            header = replace(node.header, keys=keys)
+            replaced = any(pin.replaced for pin in pins.values())
+            header = replace(node.header, keys=keys, uses_universal_pin=replaced)
             recorded = self.data.files[node.path].recorded
             used = len(self.contents.get(node.holder, b""))
             if recorded[:1] == b"\x62":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -26,6 +27,10 @@ class CardFile(NamedTuple):
     header: FileHeader
     link: FilePath | None = None  # the file whose contents it shares
     recorded: bytes = b""  # a real card's answer to SELECT, which a clone repeats
+
+
+# Each file's new header with its whole contents (None for a directory or a link), or None if it is gone.
+FileChanges = Mapping[FilePath, tuple[CardFile, bytes | None] | None]
 
 
 @dataclass
@@ -92,6 +97,16 @@ class CardData:
             if holder in (other, file.link):
                 # A recorded header would now announce the wrong size.
                 self.files[other] = CardFile(replace(file.header, size=size, record_length=length), file.link)
+
+    def change(self, changes: FileChanges) -> None:
+        for path, change in changes.items():
+            self.contents.pop(path, None)
+            if change is None:
+                self.files.pop(path, None)
+                continue
+            self.files[path], contents = change
+            if contents is not None:
+                self.contents[path] = contents
 
     def check(self) -> None:
         """Refuse what no card could be, so that the commands need not."""

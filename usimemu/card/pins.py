@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from usimemu.card.session import Channel, RefusalError, Session
 from usimemu.coding.apdu import CLASS_GSM, Command, Ins
-from usimemu.coding.keys import PIN1, PIN2, Pin, is_adm
+from usimemu.coding.keys import PIN1, PIN2, UNIVERSAL_PIN, Pin, application_pin, is_adm
 from usimemu.coding.status import Status
 
 
@@ -16,17 +16,19 @@ def verify(session: Session, channel: Channel, command: Command) -> bytes:
     if not command.data:
         raise RefusalError(Status.TRIES_LEFT | pin.tries)
     _require_state(pin, enabled=True)
-    return _present(session, reference, command.data, pin)
+    return _present(session, channel, reference, command.data, pin)
 
 
 def change(session: Session, channel: Channel, command: Command) -> bytes:
     reference, pin = _addressed(session, command, 16)
     _require_state(pin, enabled=True)
-    return _present(session, reference, command.data[:8], replace(pin, value=_new_value(reference, command)))
+    return _present(
+        session, channel, reference, command.data[:8], replace(pin, value=_new_value(reference, command))
+    )
 
 
 def switch(session: Session, channel: Channel, command: Command) -> bytes:
-    """ENABLE PIN and DISABLE PIN."""
+    """ENABLE PIN and DISABLE PIN, whose P1 may put the universal PIN in its place."""
     reference, pin = _addressed(session, command, 8)
     if is_adm(reference) or (command.cla == CLASS_GSM and reference != PIN1):
         raise RefusalError(Status.INCORRECT_P1_P2)
@@ -34,7 +36,13 @@ def switch(session: Session, channel: Channel, command: Command) -> bytes:
     if reference == PIN2 and not enable and session.memory.data.gsm:  # it is CHV2 too (TS 31.102 6.4)
         raise RefusalError(Status.CONDITIONS_NOT_SATISFIED)
     _require_state(pin, enabled=not enable)
-    return _present(session, reference, command.data, replace(pin, enabled=enable))
+    if command.p1:
+        if UNIVERSAL_PIN not in session.memory.data.pins:
+            raise RefusalError(Status.DATA_NOT_FOUND)
+        if reference != application_pin([reference]):
+            raise RefusalError(Status.INCORRECT_P1_P2)
+    changed = replace(pin, enabled=enable, replaced=bool(command.p1))
+    return _present(session, channel, reference, command.data, changed)
 
 
 def unblock(session: Session, channel: Channel, command: Command) -> bytes:
@@ -49,9 +57,11 @@ def unblock(session: Session, channel: Channel, command: Command) -> bytes:
     if command.data[:8] != pin.puk:
         session.memory.set_pin(reference, replace(pin, puk_tries=pin.puk_tries - 1))
         raise _wrong(pin.puk_tries - 1)
-    fresh = replace(pin, value=value, enabled=True, tries=pin.max_tries, puk_tries=pin.max_puk_tries)
+    fresh = replace(
+        pin, value=value, enabled=True, replaced=False, tries=pin.max_tries, puk_tries=pin.max_puk_tries
+    )
     session.memory.set_pin(reference, fresh)
-    session.set_verified(reference, True)
+    session.set_verified(channel, reference, True)
     return b""
 
 
@@ -59,9 +69,9 @@ def _addressed(session: Session, command: Command, length: int) -> tuple[int, Pi
     """The key that P2 names. In the UICC's classes a command without data asks for a counter."""
     reference, gsm = command.p2, command.cla == CLASS_GSM
     if gsm:
-        chv1 = (0x00, 0x01) if command.ins == Ins.UNBLOCK_PIN else (0x01,)
-        reference = PIN1 if reference in chv1 else PIN2 if reference == 0x02 else reference
-    if command.p1 or not reference or reference & 0x60:
+        reference = _chv(command)
+    replaces = command.ins == Ins.DISABLE_PIN and command.p1 == 0x80 | UNIVERSAL_PIN and not gsm
+    if (command.p1 and not replaces) or not reference or reference & 0x60:
         raise RefusalError(Status.INCORRECT_P1_P2)
     if len(command.data) != length and (command.data or command.le or gsm):
         raise RefusalError(Status.WRONG_LENGTH, Status.WRONG_LENGTH | length)
@@ -69,6 +79,15 @@ def _addressed(session: Session, command: Command, length: int) -> tuple[int, Pi
     if pin is None:
         raise RefusalError(Status.DATA_NOT_FOUND)
     return reference, pin
+
+
+def _chv(command: Command) -> int:
+    """A SIM has CHV 1 and 2, and UNBLOCK calls the first 00. The ADM keys are the issuer's own matter."""
+    if command.p2 == 0x01 or (command.p2 == 0x00 and command.ins == Ins.UNBLOCK_PIN):
+        return PIN1
+    if is_adm(command.p2) and command.ins in (Ins.VERIFY_PIN, Ins.CHANGE_PIN):
+        return command.p2
+    return PIN2 if command.p2 == 0x02 else 0
 
 
 def _require_state(pin: Pin, *, enabled: bool) -> None:
@@ -87,7 +106,7 @@ def _new_value(reference: int, command: Command) -> bytes:
     return value
 
 
-def _present(session: Session, reference: int, given: bytes, changed: Pin) -> bytes:
+def _present(session: Session, channel: Channel, reference: int, given: bytes, changed: Pin) -> bytes:
     """Count a try. If `given` is right, the key becomes `changed`.
 
     Both outcomes are stored, so a store that fails gives nobody a free guess.
@@ -97,7 +116,7 @@ def _present(session: Session, reference: int, given: bytes, changed: Pin) -> by
     after = replace(changed, tries=pin.max_tries) if right else replace(pin, tries=pin.tries - 1)
     session.memory.set_pin(reference, after)
     if right or not after.tries:  # a level once met lasts until its key is blocked (TS 51.011 7.3)
-        session.set_verified(reference, right)
+        session.set_verified(channel, reference, right)
     if not right:
         raise _wrong(after.tries)
     return b""

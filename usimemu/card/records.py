@@ -27,7 +27,7 @@ def update_record(session: Session, channel: Channel, command: Command) -> bytes
     node, pointer, mode = _open(session, channel, command, Operation.UPDATE, (_NEXT, _PREVIOUS, _ABSOLUTE))
     cyclic = node.header.structure is Structure.CYCLIC
     if cyclic and mode != _PREVIOUS:
-        raise RefusalError(Status.WRONG_FILE_STRUCTURE)
+        raise RefusalError(Status.WRONG_FILE_STRUCTURE, Status.WRONG_P1_P2)
     number = _addressed(node, pointer, mode, command.p1)
     length = node.header.record_length
     if len(command.data) != length:

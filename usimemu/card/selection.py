@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from usimemu.card.fixed_dialling import is_barred
 from usimemu.card.memory import Node
 from usimemu.card.session import Channel, RefusalError, Session, Warned, require_length, require_parameters
 from usimemu.coding.access import Operation
@@ -40,7 +41,7 @@ def select_gsm(session: Session, channel: Channel, command: Command) -> bytes:
     require_parameters(command)
     if len(command.data) != 2:
         raise RefusalError(Status.WRONG_LENGTH, Status.WRONG_LENGTH | 2)
-    node = _by_identifier(session, channel, int.from_bytes(command.data, "big"))
+    node = by_identifier(session, channel, int.from_bytes(command.data, "big"))
     if node is None or node.path.aid or node.header.structure is Structure.BER_TLV:  # no SIM has these
         raise RefusalError(Status.FILE_NOT_FOUND)
     channel.select(node)
@@ -58,7 +59,8 @@ def status(session: Session, channel: Channel, command: Command) -> bytes:
         data = encode_tlv(0x84, channel.application.header.aid)
     else:
         raise RefusalError(Status.INCORRECT_P1_P2)
-    require_length(command, len(data))
+    if not 0 < (command.le or 0) < len(data):  # a short Le gets its bytes, and the rest waits
+        require_length(command, len(data))
     return data
 
 
@@ -108,10 +110,24 @@ def set_life_cycle(session: Session, channel: Channel, command: Command) -> byte
     session.require(node, Operation.ACTIVATE if active else Operation.DEACTIVATE)
     if not active and not node.header.active:
         raise RefusalError(Status.DATA_INVALIDATED)
+    if active and not session.owner and is_barred(session.memory, node, session.proactive.terminal):
+        raise RefusalError(Status.DATA_INVALIDATED)
     session.memory.set_active(node, active)
     if command.data:
         channel.select(node)
     return b""
+
+
+def target_of_select(session: Session, channel: Channel, command: Command) -> Node | None:
+    """The file that a SELECT names, which stays unselected."""
+    if command.p1 == _BY_NAME:
+        return next(
+            (node for node in session.memory.applications if node.header.aid.startswith(command.data)), None
+        )
+    try:
+        return _locate(session, channel, command)
+    except RefusalError:
+        return None
 
 
 def _locate(session: Session, channel: Channel, command: Command) -> Node:
@@ -122,7 +138,7 @@ def _locate(session: Session, channel: Channel, command: Command) -> Node:
     node: Node | None
     if how in (_BY_ID, _CHILD) and len(data) == 2:
         fid = data[0] << 8 | data[1]
-        node = _by_identifier(session, channel, fid) if how == _BY_ID else channel.directory.children.get(fid)
+        node = by_identifier(session, channel, fid) if how == _BY_ID else channel.directory.children.get(fid)
         if how == _CHILD and node and not node.is_directory:
             node = None
     elif how == _PARENT and not data:
@@ -141,7 +157,7 @@ def _locate(session: Session, channel: Channel, command: Command) -> Node:
     return node
 
 
-def _by_identifier(session: Session, channel: Channel, fid: int) -> Node | None:
+def by_identifier(session: Session, channel: Channel, fid: int) -> Node | None:
     """The search of TS 102 221 8.4.1: children, the parent, then the directories beside this one."""
     here = channel.directory
     if fid in here.children:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from usimemu.card.fixed_dialling import restrict_dialling
 from usimemu.card.key_store import KeyStore
 from usimemu.card.memory import Memory, Node
+from usimemu.card.proactive import ProactiveQueue, Terminal
 from usimemu.card.store import Writer
 from usimemu.coding.access import Operation
 from usimemu.coding.apdu import Command
 from usimemu.coding.fcp import Structure
-from usimemu.coding.keys import is_adm
+from usimemu.coding.keys import UNIVERSAL_PIN, is_adm, is_local_pin
 from usimemu.coding.status import Status
 
 
@@ -53,6 +55,12 @@ class Channel:
         self.record = 0  # the record pointer; 0 while it is undefined
         self.transfer: Transfer | None = None
 
+    def by_sfi(self, sfi: int) -> Node | None:
+        for child in self.directory.children.values():
+            if child.header.sfi == sfi:
+                return child
+        return None
+
     def select(self, node: Node) -> None:
         if node.is_directory:
             self.directory, self.file = node, None
@@ -62,33 +70,74 @@ class Channel:
         self.transfer = None
 
 
+class Suspended(NamedTuple):
+    """What SUSPEND UICC keeps while the power is off (TS 102 221 11.1.22)."""
+
+    token: bytes
+    channels: dict[int, Channel]
+    verified: set[tuple[int, bytes]]
+    terminal: Terminal | None
+
+
 class Session:
     def __init__(self, memory: Memory, keys: KeyStore, owner: bool) -> None:
         self.memory = memory
         self.keys = keys
         self.owner = owner
         self.writer = Writer.OWNER if owner else Writer.TERMINAL
-        self.last_application: Node | None = None  # outlasts a reset (8.5.1.2)
+        self.proactive = ProactiveQueue()
+        self.last_application: Node | None = None  # outlasts a reset (8.5.1.2), as does the next
+        self.suspended: Suspended | None = None
+        data = memory.data
+        # sysmocom's cards and those like them announce PIN2 in the MF, which makes it the whole card's.
+        self._has_local_pins = not (data.model or data.files[memory.mf.path].recorded)
         self.reset()
 
     def reset(self) -> None:
         self.channels = {0: Channel(self.memory.mf)}
         self.highest_channel = 3
-        self._verified: set[int] = set()
-        self._update_granted()
+        self.verified: set[tuple[int, bytes]] = set()  # each key, with the AID to which a local PIN belongs
+        self.update_granted()
+        self.proactive.reset()
+        if self.memory.data.gsm and not self.owner:
+            restrict_dialling(self.memory)
 
-    def set_verified(self, reference: int, verified: bool) -> None:
-        (self._verified.add if verified else self._verified.discard)(reference)
-        self._update_granted()
+    def set_verified(self, channel: Channel, reference: int, verified: bool) -> None:
+        """A local PIN opens only the application in which it is given, or only what lies outside (9.4.3)."""
+        directory, aid = channel.directory, b""
+        if is_local_pin(reference):
+            aid = (
+                (channel.application or directory).path.aid
+                if directory is self.memory.mf
+                else directory.path.aid
+            )
+        if verified:
+            self.verified.add((reference, aid))
+        else:
+            self.verified = {entry for entry in self.verified if entry[0] != reference}
+        self.update_granted()
 
-    def _update_granted(self) -> None:
-        pins = self.memory.data.pins
-        self.granted = self._verified | {
-            key for key, pin in pins.items() if not pin.enabled and not is_adm(key)
-        }
+    def update_granted(self) -> None:
+        self._granted: dict[bytes, set[int]] = {}
+
+    def granted(self, aid: bytes) -> set[int]:
+        """The keys that count as given, for the files of an application or, without `aid`, the others."""
+        if aid not in self._granted:
+            pins = self.memory.data.pins
+            keys = {
+                key
+                for key, place in self.verified
+                if place == aid or not (self._has_local_pins and is_local_pin(key))
+            }
+            keys |= {key for key, pin in pins.items() if not (pin.enabled or pin.replaced or is_adm(key))}
+            if UNIVERSAL_PIN in keys:
+                keys |= {key for key, pin in pins.items() if pin.replaced}
+            self._granted[aid] = keys
+        return self._granted[aid]
 
     def require(self, node: Node, operation: Operation) -> None:
-        if not self.owner and not self.memory.rule(node).condition(operation).met_by(self.granted):
+        condition = self.memory.rule(node).condition(operation)
+        if not self.owner and not condition.met_by(self.granted(node.path.aid)):
             raise RefusalError(Status.ACCESS_DENIED)
 
     def open_file(self, channel: Channel, sfi: int, operation: Operation, *structures: Structure) -> Node:
@@ -96,11 +145,7 @@ class Session:
 
         The caller selects it once the command can no longer fail.
         """
-        node = channel.file
-        if sfi:
-            node = next(
-                (child for child in channel.directory.children.values() if child.header.sfi == sfi), None
-            )
+        node = channel.by_sfi(sfi) if sfi else channel.file
         if node is None:
             raise RefusalError(Status.FILE_NOT_FOUND if sfi else Status.NO_FILE_SELECTED)
         header = node.header

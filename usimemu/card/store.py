@@ -5,8 +5,10 @@ from __future__ import annotations
 from enum import Enum
 from typing import NamedTuple
 
+from usimemu.card.model import FileChanges
 from usimemu.coding.keys import Pin
 from usimemu.coding.path import FilePath
+from usimemu.files.history import Event
 
 
 class Writer(Enum):
@@ -44,6 +46,18 @@ class Store:
 
     def save_activation(self, path: FilePath, active: bool) -> None:
         """A file is activated or deactivated."""
+
+    def save_files(self, changes: FileChanges) -> None:
+        """Files are created, resized or deleted, all or none."""
+
+    def save_exchange(self, command: bytes, response: bytes) -> None:
+        """A terminal's command was answered, or with no `response` was not. This never raises."""
+
+    def save_power(self, event: Event) -> None:
+        """The card is reset, or its power comes or goes. This never raises."""
+
+    def save_injection(self, text: str) -> None:
+        """A fault is injected on purpose. This never raises."""
 
     def save_pin(self, reference: int, pin: Pin) -> None:
         """A PIN or one of its counters changes."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from usimemu.card.commands import COMMANDS, Data
 from usimemu.card.key_store import KeyStore
@@ -10,11 +11,16 @@ from usimemu.card.memory import Memory
 from usimemu.card.model import CardData
 from usimemu.card.session import Channel, RefusalError, Session, Warned, require_parameters, wrong_length
 from usimemu.card.store import Store, Write, Writer
+from usimemu.card.suspension import keeps_suspension
 from usimemu.card.sysmocom import SysmocomKeyStore
 from usimemu.coding.apdu import CLASS_GSM, CLASS_ISO, CLASS_UICC, Command, Ins
 from usimemu.coding.path import FilePath
 from usimemu.coding.status import Status
 from usimemu.errors import InputError, StorageError
+from usimemu.files.history import Event
+
+if TYPE_CHECKING:
+    from usimemu.card.injector import Injector
 
 _OK = b"\x90\x00"
 
@@ -43,11 +49,15 @@ class Card:
     def __init__(self, data: CardData, store: Store | None = None, *, owner: bool = False) -> None:
         self.data = data
         self.owner = owner
-        self._memory = Memory(data, store or Store())
+        self.memory = Memory(data, store or Store())
         if owner:
-            self._memory.ignore_reads()
-        keys = (SysmocomKeyStore if data.model else KeyStore)(self._memory)
-        self._session = Session(self._memory, keys, owner)
+            self.memory.ignore_reads()
+        keys = (SysmocomKeyStore if data.model else KeyStore)(self.memory)
+        self.session = Session(self.memory, keys, owner)
+        self.proactive = self.session.proactive
+        self.injector: Injector | None = None  # it stands between `transmit` and `answer`
+        self._journal = Store() if owner else self.memory.store  # of what a terminal does
+        self._t1 = _first_protocol(data.atr) == 1
         self._just_reset = True
         self._waiting = b""  # for GET RESPONSE
         self._waiting_on: Channel | None = None
@@ -57,25 +67,44 @@ class Card:
     def atr(self) -> bytes:
         return self.data.atr
 
-    def reset(self) -> bytes:
+    def reset(self, event: Event = Event.RESET) -> bytes:
         """Forget the selection and the verified PINs, as a reset or a loss of power does."""
-        self._session.reset()
-        self._just_reset = self._memory.was_reset = True
+        self.session.reset()
+        self._journal.save_power(event)
+        if self.injector:
+            self.injector.note_reset()
+        self._just_reset = self.memory.was_reset = True
         return self.data.atr
 
     def watch(self, watcher: Callable[[FilePath, Write], None]) -> None:
         """Have `watcher` called after each write, with the file as the terminal addressed it."""
-        self._memory.watchers.append(watcher)
+        self.memory.watchers.append(watcher)
 
     def edit(self, path: FilePath, contents: bytes) -> None:
         """Give an EF new contents of the same size, as its owner and outside any command."""
-        self._memory.write(self._memory.nodes[path], None, contents, Writer.OWNER)
+        self.memory.write(self.memory.nodes[path], None, contents, Writer.OWNER)
 
     def transmit(self, command: bytes) -> bytes:
-        """The response data and status word for any bytes at all."""
+        """The response data and status word for any bytes at all. An injected fault may give nothing."""
+        response = self.injector.transmit(command) if self.injector else self.answer(command)
+        self._journal.save_exchange(command, response)
+        return response
+
+    def with_faults(self, now: Callable[[], float], pause: Callable[[float], object]) -> Injector:
+        """What takes the rules by which this card misbehaves. The first call gives it its clock."""
+        from usimemu.card.injector import Injector
+
+        self.injector = self.injector or Injector(self, now, pause)
+        return self.injector
+
+    def answer(self, command: bytes) -> bytes:
+        """As `transmit`, past any injected fault."""
         gsm = command[:1] == b"\xa0"
         try:
-            return self._execute(Command.from_bytes(command))
+            response = self._execute(Command.from_bytes(command))
+            if self.proactive.queue and response.endswith(_OK) and (waiting := self.proactive.waiting):
+                return response[:-2] + bytes((0x91, len(waiting)))
+            return response
         except RefusalError as refusal:
             status = refusal.gsm if gsm and refusal.gsm else refusal.status
         except InputError:
@@ -87,31 +116,36 @@ class Card:
         return (_GSM_STATUS.get(status, status) if gsm else status).to_bytes(2, "big")
 
     def _execute(self, command: Command) -> bytes:
-        family, channel = self._route(command)
+        family, channel = self.route(command)
+        if self._t1 and family != CLASS_GSM and not command.extended:
+            le = command.le or (256 if command.ins == Ins.READ_BINARY else 0)
+            command = command._replace(le=le, extended=True)
         if command.ins == Ins.GET_RESPONSE:
             return self._get_response(channel, command)
         self._waiting = b""  # on whichever channel (12.1.1.1)
+        if self.session.suspended and not keeps_suspension(command):
+            self.session.suspended = None
         entry = COMMANDS.get((family, command.ins))
         if entry is None:
             other = family != CLASS_GSM and (family ^ CLASS_UICC, command.ins) in COMMANDS
             raise RefusalError(Status.CLASS_NOT_SUPPORTED if other else Status.INSTRUCTION_NOT_SUPPORTED)
         if entry.data is (Data.NONE if command.data else Data.NEEDED):
             raise RefusalError(Status.WRONG_LENGTH)
-        result = entry.handler(self._session, channel, command)
+        result = entry.handler(self.session, channel, command)
         if isinstance(result, Warned):
             return self._answer(channel, command, *result)
         return self._answer(channel, command, result, Status.OK, False) if result else _OK
 
-    def _route(self, command: Command) -> tuple[int, Channel]:
+    def route(self, command: Command) -> tuple[int, Channel]:
         """The class without its channel, and the channel (10.1.1)."""
         cla = command.cla
         if cla == CLASS_GSM and self.data.gsm:
-            return CLASS_GSM, self._session.channels[0]
+            return CLASS_GSM, self.session.channels[0]
         if not self.data.uicc or cla & 0x10 or cla & 0x60 == 0x20:
             raise RefusalError(Status.CLASS_NOT_SUPPORTED)
         if cla & (0x20 if cla & 0x40 else 0x0C):
             raise RefusalError(Status.SECURE_MESSAGING_NOT_SUPPORTED)
-        channel = self._session.channels.get(command.channel)
+        channel = self.session.channels.get(command.channel)
         if channel is None:
             raise RefusalError(Status.CHANNEL_NOT_SUPPORTED)
         return CLASS_UICC if cla & 0x80 else CLASS_ISO, channel
@@ -119,7 +153,7 @@ class Card:
     def _answer(self, channel: Channel, command: Command, data: bytes, status: int, at_once: bool) -> bytes:
         """Under T=0 data goes only one way, so the result of a command that brought some must wait.
 
-        An extended length cannot have come over T=0; such a terminal gets its data at once.
+        An extended length cannot have come over T=0; such a terminal gets its data at once, as under T=1.
         """
         le = command.le
         if command.extended:
@@ -128,6 +162,9 @@ class Card:
             direct = not command.data and le == len(data) & 0xFF
         if direct or not data:
             return data + status.to_bytes(2, "big")
+        if le and le < len(data) and (command.extended or not command.data):
+            self._waiting, self._waiting_on, self._final_status = data[le:], channel, status
+            return data[:le] + bytes((0x61, len(self._waiting) & 0xFF))
         self._waiting, self._waiting_on, self._final_status = data, channel, Status.OK if at_once else status
         if at_once:
             return status.to_bytes(2, "big")
@@ -139,12 +176,11 @@ class Card:
         if command.data:
             raise RefusalError(Status.WRONG_LENGTH)
         if gsm and self._just_reset:  # the reset selected the MF (TS 51.011 9.2.18)
-            self._waiting, self._waiting_on = self._memory.gsm_response(self._memory.mf), channel
+            self._waiting, self._waiting_on = self.memory.gsm_response(self.memory.mf), channel
             self._final_status = Status.OK
         waiting = self._waiting
         if not waiting or channel is not self._waiting_on:
-            # 12.1.1.1 has 6F00 here. That word is left to mean a crash, which this card must never have.
-            raise RefusalError(Status.CONDITIONS_NOT_SATISFIED, Status.WRONG_LENGTH)
+            raise RefusalError(Status.TECHNICAL_PROBLEM)  # 12.1.1.1
         size = min(command.le or 256, len(waiting)) if command.extended else command.le or 256
         if size > len(waiting):
             raise wrong_length(len(waiting))
@@ -153,3 +189,9 @@ class Card:
         if self._waiting:
             return waiting[:size] + bytes((0x61, len(self._waiting)))
         return waiting[:size] + self._final_status.to_bytes(2, "big")
+
+
+def _first_protocol(atr: bytes) -> int:
+    """The protocol that TD1 offers, or 0 without one (ISO/IEC 7816-3 8.2.3)."""
+    place = 2 + (atr[1] & 0x70).bit_count()
+    return atr[place] & 0x0F if atr[1] & 0x80 and place < len(atr) else 0

@@ -123,6 +123,19 @@ class AccessRule:
                 conditions[operation] = Condition.any_of([conditions.get(operation, NEVER), condition])
         return cls.of(conditions)
 
+    def with_keys(self, renamed: Mapping[int, int]) -> AccessRule:
+        """The same rule, with other key references in the place of some."""
+        if not renamed:
+            return self
+        return AccessRule.of(
+            {
+                operation: Condition(
+                    tuple(frozenset(renamed.get(k, k) for k in keys) for keys in found.alternatives)
+                )
+                for operation, found in self.conditions
+            }
+        )
+
     def condition(self, operation: Operation) -> Condition:
         for named, condition in self.conditions:
             if named is operation:

@@ -52,6 +52,7 @@ class FileHeader:
     aid: bytes = b""
     security: bytes = b""  # the security attributes object, with its tag
     keys: tuple[tuple[int, bool], ...] = ()  # of a directory: each key reference, and whether it is enabled
+    uses_universal_pin: bool = False  # in place of the application's PIN, which is disabled
 
     @classmethod
     def from_bytes(cls, data: bytes) -> FileHeader:
@@ -88,6 +89,7 @@ class FileHeader:
                 encode_tlv(t, values[t]) for t in (REFERENCED, COMPACT, EXPANDED) if t in values
             ),
             keys=_key_states(values.get(0xC6, b"")),
+            uses_universal_pin=_key_reference(UNIVERSAL_PIN, True) in values.get(0xC6, b""),
         )
 
     def to_bytes(self, used: int = 0) -> bytes:
@@ -112,7 +114,7 @@ class FileHeader:
             self.security,
         ]
         if directory:
-            references = b"".join(_key_reference(key) for key, _ in self.keys)
+            references = b"".join(_key_reference(key, self.uses_universal_pin) for key, _ in self.keys)
             objects.append(encode_tlv(0xC6, encode_tlv(0x90, _enabled_bits(self.keys)) + references))
         else:
             objects.append(encode_tlv(0x80, size.to_bytes(2, "big")))
@@ -142,7 +144,8 @@ class FileHeader:
                         fcp[start + free.value_start : start + free.end] = (self.size - used).to_bytes(
                             2, "big"
                         )
-        return bytes(fcp)
+        uses = (_key_reference(UNIVERSAL_PIN, header.uses_universal_pin) for header in (was, self))
+        return bytes(fcp).replace(next(uses), next(uses))
 
     @property
     def is_applet(self) -> bool:
@@ -197,9 +200,10 @@ def _short_identifier(value: bytes | None, fid: int | None) -> int | None:
     return sfi if 1 <= sfi <= 30 else None
 
 
-def _key_reference(key: int) -> bytes:
-    """The universal PIN needs a usage qualifier (9.5.2); 00 says that it replaces no other."""
-    return (encode_tlv(0x95, b"\x00") if key == UNIVERSAL_PIN else b"") + encode_tlv(0x83, bytes([key]))
+def _key_reference(key: int, used: bool) -> bytes:
+    """The universal PIN needs a usage qualifier (9.5.2): 08 if it replaces another, else 00."""
+    qualifier = encode_tlv(0x95, b"\x08" if used else b"\x00") if key == UNIVERSAL_PIN else b""
+    return qualifier + encode_tlv(0x83, bytes([key]))
 
 
 def _key_states(template: bytes) -> tuple[tuple[int, bool], ...]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from usimemu.coding.bcd import is_decimal
@@ -30,6 +31,7 @@ class Pin:
     puk: bytes | None = field(default=None, repr=False)
     puk_tries: int = 10
     max_puk_tries: int = 10
+    replaced: bool = False  # while it is disabled, the universal PIN stands in for it
 
 
 def key_name(reference: int) -> str:
@@ -47,6 +49,15 @@ def parse_key_name(text: str) -> int:
 
 def is_adm(reference: int) -> bool:
     return 0x0A <= reference & 0x7F <= 0x0E
+
+
+def application_pin(references: Iterable[int]) -> int:
+    """The first of these keys that is an application's PIN: PIN1, but on some cards 02 to 08."""
+    return next((key for key in references if PIN1 <= key <= 0x08), PIN1)
+
+
+def is_local_pin(reference: int) -> bool:
+    return PIN2 <= reference <= 0x88
 
 
 def parse_pin(text: str, what: str = "a PIN") -> bytes:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 MF_ID = 0x3F00
 CURRENT_ADF_ID = 0x7FFF  # TS 102 221 8.3
 _RID_3GPP = bytes.fromhex("A000000087")
+_NON_IMSI_USIM = _RID_3GPP + b"\x10\x0b"  # a USIM whose SUPI is a NAI (TS 31.101 annex O)
 
 
 class FilePath(NamedTuple):
@@ -18,6 +19,8 @@ class FilePath(NamedTuple):
     @classmethod
     def of_application(cls, aid: bytes) -> FilePath:
         """A 3GPP application is known by its provider and code; the rest differs from card to card."""
+        if aid.startswith(_NON_IMSI_USIM):
+            return USIM
         return cls(aid[:7] if aid.startswith(_RID_3GPP) else aid)
 
     @classmethod

@@ -222,7 +222,7 @@ class CardClient:
 
     def _select_uicc(self, path: FilePath) -> bytes:
         if path.aid and (self._application != path.aid or not path.ids):
-            aid = next((aid for aid in self.applications() if aid.startswith(path.aid)), path.aid)
+            aid = next((aid for aid in self.applications() if _is_of(path, aid)), path.aid)
             answer = self._selected_by(self.send(Ins.SELECT, 0x04, 0x04, aid), path)
             self._application = path.aid
             if not path.ids:
@@ -297,3 +297,7 @@ def _refusal(verb: str, path: FilePath, status: int, advice: str = "") -> CardEr
     if status in (Status.DATA_INVALIDATED, Status.GSM_FILE_INVALIDATED):
         reason = "the file is deactivated"
     return CardError(f"the card refused to {verb} {full_name(path)}: {reason} ({status:04X}){advice}", status)
+
+
+def _is_of(path: FilePath, aid: bytes) -> bool:
+    return aid.startswith(path.aid) or FilePath.of_application(aid).aid == path.aid

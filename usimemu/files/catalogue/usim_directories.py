@@ -5,9 +5,17 @@ from usimemu.files.catalogue import gsm as sim
 from usimemu.files.catalogue import telecom
 from usimemu.files.catalogue.listing import ADM, ALW, BER_TLV, PIN, Listing
 from usimemu.files.codecs.csg import CSG_LIST
-from usimemu.files.codecs.five_g import LOCI_5GS, NSC_5GS, ROUTING_INDICATOR, SUCI_CALC_INFO
+from usimemu.files.codecs.five_g import (
+    AUTH_KEYS,
+    LOCI_5GS,
+    MULTIPLIER,
+    NSC_5GS,
+    ROUTING_INDICATOR,
+    SUCI_CALC_INFO,
+)
 from usimemu.files.codecs.names import CSG_TYPE, HNB_NAME
 from usimemu.files.codecs.plmn_lists import PLMNS
+from usimemu.files.codecs.supi import SUPI_NAI
 
 FILES = Listing()
 usim = FILES.within(USIM, "TS 31.102")
@@ -81,15 +89,25 @@ ef(0x4F01, "EF_ACDC_LIST", "ACDC files", "4.4.9.2", 32, sfi=0x01, on=108)
 usim.sub(0x5FB0, "DF_TV", "4.4.10")
 
 _LOCATION = {"update": PIN, "initial": "FF" * 16 + "000000 01", "on": 122}
+_NAI = b"\x80\x10user@example.com".hex()
 _CONTEXT = {"records": 1, "update": PIN, "on": 122}
 ef = usim.sub(0x5FC0, "DF_5GS", "4.4.11").ef
 ef(0x4F01, "EF_5GS3GPPLOCI", "5GS location", "4.4.11.2", 20, LOCI_5GS, sfi=0x01, **_LOCATION)
 ef(0x4F02, "EF_5GSN3GPPLOCI", "Non-3GPP location", "4.4.11.3", 20, LOCI_5GS, sfi=0x02, **_LOCATION)
 ef(0x4F03, "EF_5GS3GPPNSC", "5GS security context", "4.4.11.4", 57, NSC_5GS, sfi=0x03, **_CONTEXT)
 ef(0x4F04, "EF_5GSN3GPPNSC", "Non-3GPP security context", "4.4.11.5", 57, NSC_5GS, sfi=0x04, **_CONTEXT)
-ef(0x4F05, "EF_5GAUTHKEYS", "K_AUSF and K_SEAF", "4.4.11.6", 110, sfi=0x05, update=PIN, on=(123, 133))
+ef(
+    0x4F05,
+    "EF_5GAUTHKEYS",
+    "K_AUSF and K_SEAF",
+    "4.4.11.6",
+    110,
+    AUTH_KEYS,
+    sfi=0x05,
+    update=PIN,
+    on=(123, 133),
+)
 ef(0x4F06, "EF_UAC_AIC", "Access identities", "4.4.11.7", 4, sfi=0x06, initial="00000000", on=126)
-# With service 125 the ME must not see this one, so a profile that has 125 leaves it out.
 ef(
     0x4F07,
     "EF_SUCI_Calc_Info",
@@ -102,7 +120,7 @@ ef(
     on=124,
 )
 ef(0x4F08, "EF_OPL5G", "Where each name applies", "4.4.11.9", 10, records=4, sfi=0x08, read=ALW, on=129)
-ef(0x4F09, "EF_SUPI_NAI", "SUPI that is no IMSI", "4.4.11.10", 128, sfi=0x09, on=130)
+ef(0x4F09, "EF_SUPI_NAI", "SUPI that is no IMSI", "4.4.11.10", 128, SUPI_NAI, sfi=0x09, initial=_NAI, on=130)
 ef(
     0x4F0A,
     "EF_Routing_Indicator",
@@ -121,7 +139,7 @@ ef(0x4F0E, "EF_SOR-CMCI", "Steering in connected mode", "4.4.11.15", 64, sfi=0x0
 ef(0x4F0F, "EF_DRI", "Disaster roaming", "4.4.11.17", 7, sfi=0x0F, on=140)
 ef(0x4F10, "EF_5GSEDRX", "5GS eDRX", "4.4.11.18", 2, sfi=0x10, on=141)
 ef(0x4F11, "EF_5GNSWO_CONF", "WLAN offload", "4.4.11.19", 1, sfi=0x11, initial="00", on=142)
-ef(0x4F15, "EF_MCHPPLMN", "Search period multiplier", "4.4.11.20", 1, sfi=0x15, on=144)
+ef(0x4F15, "EF_MCHPPLMN", "Search period multiplier", "4.4.11.20", 1, MULTIPLIER, sfi=0x15, on=144)
 ef(0x4F16, "EF_KAUSF_DERIVATION", "K_AUSF derivation", "4.4.11.21", 1, sfi=0x16, initial="00", on=145)
 
 # TS 31.102 only reserves this directory. The file in it is where the sysmoISIM-SJA5 has it.

@@ -122,7 +122,7 @@ def store(db: sqlite3.Connection, data: CardData, preparation: Preparation | Non
     )
     db.executemany(
         "INSERT INTO pins VALUES (?, ?, ?, ?, ?, ?, ?, ?, 0)",
-        [(key, *astuple(pin)) for key, pin in data.pins.items()],
+        [(key, *astuple(pin)[:7]) for key, pin in data.pins.items()],
     )
     db.executemany("INSERT INTO sqn VALUES (?, ?)", [(str(path), slots) for path, slots in data.sqn.items()])
 

@@ -136,7 +136,7 @@ class Image(Store):
         """`attempts` makes a right key need the disk too: SQLite skips an update that changes nothing."""
         columns = "value, enabled, tries, max_tries, puk, puk_tries, max_puk_tries, attempts"
         statement = f"UPDATE pins SET ({columns}) = (?, ?, ?, ?, ?, ?, ?, attempts + 1) WHERE reference = ?"
-        self._commit(statement, (*astuple(pin), reference))
+        self._commit(statement, (*astuple(pin)[:7], reference))
 
     def save_sqn(self, application: FilePath, slots: bytes) -> None:
         self._commit("INSERT OR REPLACE INTO sqn VALUES (?, ?)", (self._keys[application], bytearray(slots)))

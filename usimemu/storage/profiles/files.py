@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -9,13 +10,16 @@ from usimemu.card.model import MAX_FILE_SIZE, MAX_RECORDS, CardData, CardFile
 from usimemu.coding.access import AccessRule, Condition, Operation
 from usimemu.coding.fcp import FileHeader, Structure
 from usimemu.coding.gsm_header import is_gsm_header, parse_header
-from usimemu.coding.path import MF, FilePath
+from usimemu.coding.keys import PIN1, PIN2, application_pin
+from usimemu.coding.path import MF, USIM, FilePath
 from usimemu.coding.tlv import iter_tlv, tlv_values
 from usimemu.errors import InputError
+from usimemu.files import promises
 from usimemu.files.catalogue.index import DFS, EFS, SERVICE_TABLES
+from usimemu.files.codec import ListCodec
 from usimemu.files.codecs.services import services_on
 from usimemu.files.editing import encode_value
-from usimemu.files.lookup import find, full_name, is_secret, path_of
+from usimemu.files.lookup import codec_of, find, full_name, is_secret, path_of
 from usimemu.files.rules import standard_rule
 from usimemu.storage.document import Node
 from usimemu.storage.dumps.entry import checked_name
@@ -26,6 +30,9 @@ _HEADER = ("fcp", "aid", "fid", "sfi", "access", "security", "active", "usable_w
 _OF_CLONES = ("applet", "known", "pysim_name")
 _DEFINITION = ("hex", "value", "link", "absent", *_LAYOUT, *_HEADER, *_OF_CLONES)
 _NO_ACCESS = b"\x8c\x01\x00"
+_SUCI_FOR_ME, _SUCI_FOR_CARD = path_of("DF_5GS/EF_SUCI_Calc_Info"), path_of("DF_SAIP/EF_SUCI_Calc_Info")
+_CONTEXTS, _AD = (path_of("EF_5GS3GPPNSC"), path_of("EF_5GSN3GPPNSC")), path_of("ADF_USIM/EF_AD")
+_CONTEXT_WITH_PLMN = 62  # bytes; the second record names its PLMN
 
 
 @dataclass
@@ -63,6 +70,41 @@ class FileTree:
             named.append(path)
         return named
 
+    def keep_promises(self, excused: Set[int]) -> None:
+        """Give the card all that its services promise, and refuse one that it cannot honour."""
+        for number, reason in promises.unhonoured(self._services).items():
+            if number not in excused:
+                raise InputError(f"{reason}; switch it off, or keep it with 'unhonoured: [{number}]'")
+        for path in promises.brought(self._services):
+            self._present.setdefault(path, True)
+        for path in promises.hidden(self._services):
+            if path == _SUCI_FOR_ME and self._is_present(path) and self._draft(path).filled:
+                self._hand_suci_to_card()
+            else:
+                self._present[path] = False
+        services = self._services(SERVICE_TABLES[USIM])
+        for path in _CONTEXTS if promises.TWO_CONTEXTS in services else ():
+            draft = self._draft(path)
+            length = max(draft.header.record_length, _CONTEXT_WITH_PLMN)
+            records = [*draft.header.split(draft.contents), b""][: max(2, draft.header.records)]
+            draft.contents = b"".join(record.ljust(length, b"\xff") for record in records)
+            draft.header = replace(draft.header, size=len(draft.contents), record_length=length)
+        if promises.SUPI_IS_NAI in services:  # there is no MNC to have a length (TS 31.102 4.2.18)
+            draft, held = self._draft(_AD), self._draft(self._holder(_AD))
+            draft.contents = held.contents[:3] + b"\x00" + held.contents[4:]
+            draft.header, draft.link = replace(draft.header, size=len(draft.contents)), None
+
+    def _hand_suci_to_card(self) -> None:
+        """The ME may no longer read its schemes and keys, and the card uses them unless it has its own."""
+        old, own = self._draft(_SUCI_FOR_ME), self._draft(_SUCI_FOR_CARD)
+        old.rule, old.header = own.rule, replace(old.header, security=b"")
+        if not own.filled:
+            own.contents, own.header = old.contents, replace(own.header, size=len(old.contents))
+
+    def _services(self, table: FilePath) -> frozenset[int]:
+        is_there = self._present.get(_top(table))
+        return _services_on(table, self._draft(table).contents) if is_there else frozenset()
+
     def fill(self, data: CardData) -> None:
         wanted = [path for path in (*EFS, *self._present) if self._is_present(path)]
         paths = dict.fromkeys(above for path in wanted for above in _descent(path))
@@ -90,7 +132,9 @@ class FileTree:
                     data.stand_ins[path] = held.contents
         given = {path for path in paths if self._draft(self._holder(path)).filled or not self._from_catalogue}
         list_applications(data, given)
-        announce_rules(data, {path: self._draft(path).rule for path in paths}, given)
+        own = application_pin(data.pins)  # a card may have another pair of keys where the standards say PIN
+        renamed = {} if PIN1 in data.pins else {PIN1: own, PIN2: own | 0x80}
+        announce_rules(data, {path: self._draft(path).rule.with_keys(renamed) for path in paths}, given)
 
     def _choose(self, candidates: list[FilePath]) -> FilePath:
         present = [path for path in candidates if self._is_present(path)]
@@ -124,7 +168,8 @@ class FileTree:
 
     def _define(self, path: FilePath, node: Node) -> None:
         is_definition = isinstance(node.value, dict) and any(key.lower() in _DEFINITION for key in node.value)
-        given = node.fields(optional=_DEFINITION) if is_definition else {"value": node} if node.value else {}
+        has_value = node.value or (node.value == [] and _is_list(path))
+        given = node.fields(optional=_DEFINITION) if is_definition else {"value": node} if has_value else {}
         self._present[path] = not ("absent" in given and given["absent"].flag())
         if not self._present[path]:
             return
@@ -154,6 +199,10 @@ class FileTree:
 
 
 _services_on = cache(services_on)
+
+
+def _is_list(path: FilePath) -> bool:
+    return isinstance(codec_of(path), ListCodec) or (path in EFS and EFS[path].structure.has_records)
 
 
 def _directory(name: str) -> FilePath:
@@ -273,6 +322,8 @@ def _set_contents(path: FilePath, draft: _Draft, given: dict[str, Node]) -> None
         raise InputError(f"{len(items)} records are given for a file of {count}")
     count = max(count, len(items))
     units = (units + [blank] * count)[:count]
+    if has_records and node is not None and node.value == []:  # no record is left in use
+        units = [blank] * count
     for number, item in enumerate(items):
         with item.blame(full_name(path)):
             new = (

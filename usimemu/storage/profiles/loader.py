@@ -22,7 +22,7 @@ PROFILES = Path(import_module("usimemu.profiles").__path__[0])  # the package is
 BUILT_IN = PROFILES / "cards"
 _MOST_BASES = 16
 _KEYS = ("format", "description", "base", "atr", "classes", "model", "catalogue", "directories")
-_KEYS_OF_PARTS = ("files", "pins", "auth", "sqn")
+_KEYS_OF_PARTS = ("files", "pins", "auth", "sqn", "unhonoured")
 
 # T=0 only, for 5 V, 3 V and 1.8 V; the historical bytes end in "usimemu". The UICC's also announce
 # selection by partial AID and logical channels.
@@ -73,11 +73,16 @@ def build_profile(root: Node, folder: Path) -> Profile:
     )
     read_sequence_numbers(each("sqn"), data)
     directories = [item for node in each("directories") for item in node.items()]
-    tree = FileTree(directories, from_catalogue="catalogue" not in latest or latest["catalogue"].flag())
+    from_catalogue = "catalogue" not in latest or latest["catalogue"].flag()
+    tree = FileTree(directories, from_catalogue=from_catalogue)
     named: list[FilePath] = []
     for layer in layers:
         named = tree.apply(layer["files"]) if "files" in layer else []
     with root.blame():
+        if from_catalogue and not data.model:  # a clone or a twin is as its original is
+            tree.keep_promises(
+                {item.integer(1, 2040) for node in each("unhonoured") for item in node.items()}
+            )
         tree.fill(data)
         if data.model:
             move_credentials_into_files(data)

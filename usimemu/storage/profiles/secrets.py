@@ -9,7 +9,7 @@ from typing import Any
 from usimemu.auth.credentials import Credentials, MilenageConstants
 from usimemu.auth.sqn import MAX_SQN, default_policy, empty_slots
 from usimemu.card.model import CardData
-from usimemu.coding.keys import Pin, is_adm, parse_adm, parse_key_name, parse_pin, parse_puk
+from usimemu.coding.keys import Pin, application_pin, is_adm, parse_adm, parse_key_name, parse_pin, parse_puk
 from usimemu.coding.text import bare_hex
 from usimemu.files.lookup import path_of
 from usimemu.storage.document import Node
@@ -18,6 +18,7 @@ Readers = dict[str, Callable[[Node], Any]]
 
 _PIN: Readers = {
     "enabled": Node.flag,
+    "replaced": Node.flag,
     "tries": lambda node: node.integer(0, 15),
     "max_tries": lambda node: node.integer(1, 15),
     "puk": lambda node: _code(node, parse_puk),
@@ -64,6 +65,12 @@ def read_pins(parts: Iterable[Node]) -> dict[int, Pin]:
             if f"max_{counter}" in given:
                 given.setdefault(counter, given[f"max_{counter}"])
         pins[reference] = replace(pins[reference], **given) if reference in pins else Pin(**given)
+        if pins[reference].replaced and (
+            pins[reference].enabled or reference != application_pin([reference])
+        ):
+            raise node.error(
+                "only an application's PIN that is disabled can be replaced by the universal PIN"
+            )
     return pins
 
 

@@ -64,6 +64,8 @@ def code_text(value: bytes, pattern: bytes = b"[0-9]{4,8}\xff*") -> str:
 def _pin(reference: int, pin: Pin) -> dict[str, Any]:
     value = code_text(pin.value, b"[0-9A-Za-z]{8}") if is_adm(reference) else code_text(pin.value)
     fields = {"value": value, "enabled": _flag(pin.enabled), "tries": pin.tries, "max_tries": pin.max_tries}
+    if pin.replaced:
+        fields["replaced"] = _flag(True)
     if pin.puk is not None:
         fields["puk"] = code_text(pin.puk, b"[0-9]{8}")
     if pin.puk is not None or (pin.puk_tries, pin.max_puk_tries) != (Pin.puk_tries, Pin.max_puk_tries):
