@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from usimemu.coding.path import FilePath
 from usimemu.coding.text import MASK
 
 _STAR = MASK[:1].encode()
@@ -24,7 +25,29 @@ class Reset(NamedTuple):
     time: float | None = None
 
 
-Record = Exchange | Reset
+class Injection(NamedTuple):
+    """A fault that was put into the card on purpose, in words."""
+
+    text: str
+    time: float | None = None
+
+
+class Cut(NamedTuple):
+    """A command of which the end or the answer is missing, so that its effect is not known."""
+
+    command: bytes
+    time: float | None = None
+
+
+class Selection(NamedTuple):
+    """A modem selected a file by itself, for +CRSM: the first of `paths` that the card has."""
+
+    paths: tuple[FilePath, ...]
+    time: float | None = None
+
+
+Record = Exchange | Reset  # what passes between a terminal and a card
+Logged = Record  # what a file may hold
 
 
 def mask(secret: bytes) -> bytes:

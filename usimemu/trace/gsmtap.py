@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from usimemu.errors import InputError
-from usimemu.trace.exchange import Record, Reset
+from usimemu.trace.exchange import Injection, Record, Reset
 from usimemu.trace.tpdu import HEADER, from_tpdu, to_tpdus
 
 PORT = 4729
@@ -17,22 +18,41 @@ TYPE_ABIS = 0x02  # a bare message of RR, MM or GMM
 TYPE_UMTS_RRC, UMTS_PCCH = 0x0C, 0x04
 TYPE_LTE_RRC, LTE_PCCH = 0x0D, 0x06
 TYPE_LTE_NAS, NAS_PLAIN, NAS_PROTECTED = 0x12, 0x00, 0x01
+TYPE_LOG = 0x10
+_MAC_TYPES = (b"\x0e", b"\x0f")
 _VERSION = 2
 _APDU, _ATR, _PPS_REQUEST, _PPS_RESPONSE = range(4)  # the sub-types of TYPE_SIM
 _UPLINK = 0x4000  # a flag in the ARFCN
-_HEADER = struct.Struct(">BBBxH6xB3x")  # version, length in words, type, ARFCN, sub-type
+_HEADER = struct.Struct(">BBBBH6xBxBx")  # version, words, type, timeslot, ARFCN, sub-type, sub-slot
 _NO_ATR = b"\x3b\x05reset"  # stands for an ATR that was not seen; Wireshark calls a shorter one malformed
 _CONVENTIONS = (b"\x3b", b"\x3f")  # an ATR starts with one of these
 _BAD_HEADER = (b"\x67", b"\x68", b"\x6d", b"\x6e")  # SW1 for a command that starts with one too
+_LOG_HEADER = struct.Struct(">I4x16s4xB3x16s36x")  # seconds, program, level, subsystem
+_PROGRAM, _NOTICE, _INJECTED = b"usimemu", 5, b"injected"
+_END_OF_TAGS = b"\xff\xfe"
+
+
+class Packet(NamedTuple):
+    """Types and sub-types are numbered anew in version 3, which has no channel and no direction."""
+
+    version: int
+    kind: int
+    sub_type: int
+    body: bytes
+    uplink: bool = False
+    channel: tuple[int, int, int] = (0, 0, 0)  # ARFCN, timeslot, sub-slot
 
 
 def datagram(kind: int, payload: bytes, *, sub_type: int = 0, uplink: bool = False) -> bytes:
     """A GSMTAP packet of any type."""
-    return _HEADER.pack(_VERSION, _HEADER.size // 4, kind, _UPLINK if uplink else 0, sub_type) + payload
+    return _HEADER.pack(_VERSION, _HEADER.size // 4, kind, 0, _UPLINK * uplink, sub_type, 0) + payload
 
 
-def to_datagrams(record: Record) -> Iterator[bytes]:
-    if isinstance(record, Reset):
+def to_datagrams(record: Record | Injection) -> Iterator[bytes]:
+    if isinstance(record, Injection):
+        header = _LOG_HEADER.pack(int(record.time or 0), _PROGRAM, _NOTICE, _INJECTED)
+        yield datagram(TYPE_LOG, header + record.text.encode() + b"\n")
+    elif isinstance(record, Reset):
         yield datagram(TYPE_SIM, record.atr or _NO_ATR, sub_type=_ATR)
     else:
         for tpdu in to_tpdus(record):
@@ -43,11 +63,39 @@ def is_sim(packet: bytes) -> bool:
     return len(packet) >= 3 and packet[0] == _VERSION and packet[2] == TYPE_SIM
 
 
+def is_mac(packet: bytes) -> bool:
+    return packet[:1] == b"\x02" and packet[2:3] in _MAC_TYPES
+
+
+def parse(packet: bytes) -> Packet | None:
+    """None if its header is damaged, or of another version."""
+    if packet[:1] == b"\x03":
+        return _parse_version_3(packet)
+    if len(packet) < _HEADER.size:
+        return None
+    version, words, kind, timeslot, arfcn, sub_type, sub_slot = _HEADER.unpack_from(packet)
+    if version != _VERSION or not _HEADER.size <= 4 * words <= len(packet):
+        return None
+    channel = arfcn & ~_UPLINK, timeslot, sub_slot
+    return Packet(version, kind, sub_type, packet[4 * words :], bool(arfcn & _UPLINK), channel)
+
+
+def _parse_version_3(packet: bytes) -> Packet | None:
+    """The body follows the last tag: SCAT rounds the header's length up, and adds no padding."""
+    at = 8
+    while packet[at : at + 2] != _END_OF_TAGS:
+        if at + 4 > len(packet):
+            return None
+        at += 4 + int.from_bytes(packet[at + 2 : at + 4], "big")
+    kind, sub_type = struct.unpack_from(">HH", packet, 4)
+    return Packet(3, kind, sub_type, packet[at + 2 :])
+
+
 def from_datagram(packet: bytes, time: float | None) -> Record | None:
     """What a packet of TYPE_SIM holds; None for the negotiation of speed."""
     if not _HEADER.size <= 4 * packet[1] <= len(packet):
         raise InputError("its GSMTAP header is damaged")
-    sub_type, body = _HEADER.unpack_from(packet)[-1], packet[4 * packet[1] :]
+    sub_type, body = packet[12], packet[4 * packet[1] :]
     unmarked_atr = sub_type == _APDU and body[:1] in _CONVENTIONS and body[-2:-1] not in _BAD_HEADER
     if sub_type == _ATR or unmarked_atr:
         return Reset(b"" if body == _NO_ATR else body, time)

@@ -10,13 +10,17 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from usimemu.errors import InputError, StorageError
-from usimemu.trace.exchange import Record, Reset
+from usimemu.trace.exchange import Exchange, Injection, Record, Reset
 from usimemu.trace.gsmtap import to_datagrams
 from usimemu.trace.reader import is_image
 from usimemu.trace.text import FIRST_LINE, format_record
 from usimemu.trace.tracker import Tracker
+
+if TYPE_CHECKING:
+    from usimemu.trace.capture_writer import CaptureEncoder
 
 Warn = Callable[[str], None]
 
@@ -38,10 +42,10 @@ class _File:
         try:
             if is_image(path):
                 raise InputError(f"{path} is a card image; give the trace another name")
-            flags = os.O_WRONLY | os.O_CREAT
+            flags = os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0)
             self._descriptor = os.open(path, flags, 0o600 if private else 0o666)
             if private and stat.S_ISREG(os.fstat(self._descriptor).st_mode):
-                os.fchmod(self._descriptor, 0o600)
+                path.chmod(0o600)
         except OSError as error:
             raise StorageError(f"cannot write the trace {path}: {error.strerror}") from None
 
@@ -109,13 +113,12 @@ class Recorder:
     def __init__(self, file: _File | None, suffix: str, peer: _Peer | None, show_secrets: bool) -> None:
         self._file, self._peer = file, peer
         self._tracker = None if show_secrets else Tracker()
-        self._frame: Callable[[bytes, float], bytes] | None = None
+        self._encoder: CaptureEncoder | None = None
         if file and suffix in (".pcap", ".pcapng"):
-            from usimemu.trace.capture_writer import CaptureEncoder
+            from usimemu.trace import capture_writer
 
-            encoder = CaptureEncoder(pcapng=suffix == ".pcapng")
-            self._frame = encoder.packet
-            file.start = encoder.start
+            self._encoder = capture_writer.CaptureEncoder(pcapng=suffix == ".pcapng")
+            file.start = self._encoder.start
         elif file:
             file.start = FIRST_LINE.encode()
 
@@ -124,25 +127,30 @@ class Recorder:
         if self._file:
             self._file.begin()
 
-    def record(self, record: Record) -> None:
+    def record(self, record: Record | Injection) -> None:
         if not (self._file or self._peer):
             return
         if self._tracker and isinstance(record, Reset):
             self._tracker.reset()
-        elif self._tracker and not isinstance(record, Reset):
+        elif self._tracker and isinstance(record, Exchange):
             record = self._tracker.follow(record).masked(record)
-        if self._file and not self._frame:
+        if self._file and not self._encoder:
             self._file.write(format_record(record).encode())
-        if self._frame or self._peer:
+        if self._encoder or self._peer:
             for datagram in to_datagrams(record):
                 self.record_datagram(datagram, record.time)
 
     def record_datagram(self, datagram: bytes, when: float | None = None) -> None:
         """Add a GSMTAP packet of any type (see `gsmtap.datagram`). A text trace has no place for it."""
-        if self._file and self._frame:
-            self._file.write(self._frame(datagram, time.time() if when is None else when))
+        if self._file and self._encoder:
+            self._file.write(self._encoder.packet(datagram, time.time() if when is None else when))
         if self._peer:
             self._peer.send(datagram)
+
+    def record_sctp(self, pdu: bytes, when: float, *, ppid: int, port: int, uplink: bool) -> None:
+        """Add a PDU of S1AP or NGAP to a capture."""
+        if self._file and self._encoder:
+            self._file.write(self._encoder.sctp_packet(pdu, when, ppid=ppid, port=port, uplink=uplink))
 
 
 @contextmanager

@@ -6,15 +6,16 @@ import re
 from collections.abc import Iterator
 from typing import TextIO
 
-from usimemu.coding.text import parse_hex
+from usimemu.coding.text import parse_hex, printable
 from usimemu.errors import InputError
-from usimemu.trace.exchange import Exchange, Record, Reset
+from usimemu.trace.exchange import Exchange, Injection, Record, Reset
 from usimemu.trace.tpdu import HEADER, comes_from_card, from_tpdu
 
 VERSION = 1
 FIRST_LINE = f"# usimemu trace, version {VERSION}\n"
 LONGEST_LINE = 1_000_000  # room for an extended command and its response, in the widest spelling
 
+_INJECTED = "# injected: "  # a comment to a reader that knows nothing of it
 _VERSION = re.compile(r"#\s*usimemu trace,? version\s+([0-9]{1,9})", re.IGNORECASE)
 _PLAIN = re.compile(r"((?:[0-9a-f]{2}){4,}) ((?:[0-9a-f]{2})*[69][0-9a-f]{3})\n?", re.IGNORECASE)
 _RESET = re.compile(r"(?:atr|reset)\b[\s:=]*(.*)", re.IGNORECASE)
@@ -23,7 +24,9 @@ _HALF = re.compile(r"(?:>>>|<<<)\s*Card APDU (request|response)([^<>]*)(?:>>>|<<
 _SEPARATORS = tuple(re.compile(pattern) for pattern in (r"->|=>|[|;]", r"\t+", r"\s{2,}", r"\s+", ","))
 
 
-def format_record(record: Record) -> str:
+def format_record(record: Record | Injection) -> str:
+    if isinstance(record, Injection):
+        return f"{_INJECTED}{printable(record.text)}\n"
     if isinstance(record, Reset):
         return f"ATR {record.atr.hex()}\n" if record.atr else "reset\n"
     line = f"{record.command.hex()} {record.response.hex()}\n"
