@@ -10,7 +10,8 @@ import click
 from usimemu.coding.keys import ADM1, PIN1
 from usimemu.errors import InputError
 from usimemu.storage.disk import is_there, write_file
-from usimemu.storage.dumps.writer import FORMATS, PROFILE, SUFFIXES
+from usimemu.storage.dumps.script import withholds, writing_all
+from usimemu.storage.dumps.writer import FORMATS, PROFILE, SCRIPT, SUFFIXES
 from usimemu.terminal.keys import pin_is_enabled, present_adm
 from usimemu.terminal.snapshot import take_snapshot
 from usimemu.trace.reader import is_image
@@ -29,6 +30,11 @@ from .output import progress, tell, warn
     help="Default: by FILE's suffix (.yaml; .txt or .script for pysim; .json for fsdump), else profile.",
 )
 @click.option("-o", "--output", metavar="FILE", type=PATH, help="The same as the argument FILE.")
+@click.option(
+    "--write-all",
+    is_flag=True,
+    help="Let a pySim script write access rules, PINs and filler too. That can lock a card for good.",
+)
 @pin_option
 @adm_options
 def command(
@@ -36,6 +42,7 @@ def command(
     card: str | None,
     form: str | None,
     output: Path | None,
+    write_all: bool,
     pin: bytes | None,
     adm: bytes | None,
     force_adm: bool,
@@ -57,6 +64,8 @@ def command(
     if target and not os.access(target if is_there(target) else target.parent, os.W_OK):
         raise InputError(f"cannot write {target}; check its folder. No key was sent")
     form = form or (SUFFIXES.get(target.suffix.lower(), PROFILE) if target else PROFILE)
+    if write_all and form != SCRIPT:
+        raise click.UsageError("--write-all is for --format pysim")
     address = choose_card(card, writing=False, keys=(pin, adm))
     accepted: dict[int, bytes] = {}
     with open_card(address, writing=False, pin=pin) as client, progress("reading") as report:
@@ -66,12 +75,20 @@ def command(
             present_adm(client, adm, force=force_adm)
             accepted[ADM1] = adm
         snapshot = take_snapshot(client, report)
-    text = snapshot.export(form, accepted).encode()
+    exported = snapshot.export(form, accepted)
+    text = (writing_all(exported) if write_all else exported).encode()
     if target:
         write_file(target, text, private=True)
         tell(f"wrote {target} ({form})", "" if snapshot.physical else ", with the card's keys and PINs")
     else:
         click.echo(text, nl=False)
+    if write_all:
+        warn("the script writes access rules and PIN files; on any other card that can lock files for good")
+    elif form == SCRIPT and withholds(exported):
+        tell(
+            "pySim will not write the lines marked 'withheld': access rules, PINs, the ICCID, EF_DIR, "
+            "OTA keys and filler. 'usimemu import' reads them"
+        )
     if snapshot.unread:
         advice = "; --pin and --adm may open some" if snapshot.physical and not adm else ""
         warn(f"the contents of {len(snapshot.unread)} of the files are not known, and are marked so{advice}")

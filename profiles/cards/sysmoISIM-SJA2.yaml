@@ -196,6 +196,10 @@ files:
   ADF_USIM/DF_5GS/EF_SUPI_NAI: {size: 100}
   ADF_USIM/DF_5GS/EF_Routing_Indicator: {hex: FFFFFFFF}
 
+  # The ARA-M applet, and the file in which a virtual one keeps its rules.
+  A00000015141434C00: {applet: yes, pysim_name: ADF.ARA-M}
+  A00000015141434C00/4F00: {structure: ber-tlv, size: 4096, security: AB0580017F9700}
+
   ADF_ISIM: {fid: FF01}
   ADF_ISIM/EF_DOMAIN: {size: 50}
   ADF_ISIM/EF_IMPU: {records: 8}

@@ -232,9 +232,9 @@ def test_the_constants_lie_where_the_model_has_them(model, name, r2, c2):
 @pytest.mark.parametrize(
     ("model", "files"),
     [
-        (SJS1, {"EF_AUTH": "0309"}),
+        (SJS1, {"EF_AUTH": "0905"}),
         (SJA2, {"7FFF/AF20": "16", "A515/6F20": "1E"}),  # the SJA5's codes
-        (SJA5, {"7FFF/AF20": "16", "A515/6F20": "11"}),
+        (SJA5, {"7FFF/AF20": "15", "A515/6F20": "16"}),
         (SJA5, {"7FFF/AF20": "1E", "A515/6F20": "1F"}),  # each in the other's file
         (SJA5, {"A515/6F21": "FF"}),
     ],
@@ -310,7 +310,9 @@ def test_new_puts_the_keys_into_the_files(model, tmp_path):
     ("model", "given", "message"),
     [
         (SJA2, {"algorithm": "xor-2g"}, "no 2G algorithm 'xor-2g'"),
-        (SJA5, {"algorithm": "tuak"}, "no algorithm 'tuak'"),
+        (SJA5, {"algorithm": "tuak"}, "TUAK needs TOP or TOPc"),
+        (SJA2, {"algorithm": "tuak"}, "no 3G algorithm 'tuak'"),
+        (SJA5, {"algorithm": "sha1-aka"}, "no algorithm 'sha1-aka'"),
         (SJS1, {"ki": "11" * 15}, "K has 15 bytes"),
         (SJA5, {"op": OPC.hex(), "opc": OP.hex()}, "swapped"),
     ],

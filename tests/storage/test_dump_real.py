@@ -129,7 +129,7 @@ def test_export_and_import_change_nothing(dumps, tmp_path, name, form):
     file.write_text(write_card(data, form))
     assert (load_profile(file) if form == "profile" else read_dump(file)).data == data
     if form != "profile":  # pySim's names are kept, and what the dump lacked is still lacking
-        exported = recorded_files(file.read_text())
+        exported = recorded_files(file.read_text().replace("# withheld: ", ""))
         for place, was in recorded_files((dumps / name).read_text()).items():
             if was.header:
                 assert (exported[place].header, exported[place].body) == (was.header, was.body), place

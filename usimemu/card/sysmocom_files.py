@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
-from usimemu.auth.credentials import Credentials, MilenageConstants
+from usimemu.auth.credentials import GSM_ONLY, KEY_SIZE, Credentials, MilenageConstants
 from usimemu.auth.sqn import SQN_SIZE, SqnPolicy, highest
 from usimemu.card.model import CardData
 from usimemu.coding.path import FilePath
 from usimemu.errors import InputError
 from usimemu.files.card_models import CardModel, KeySet, model_named
-from usimemu.files.codecs.sysmocom import AlgorithmPair, AuthKey, Constants, OperatorKey, SqnFile, SqnSettings
+from usimemu.files.codecs.sysmocom import (
+    AlgorithmPair,
+    AuthKey,
+    Constants,
+    OperatorKey,
+    SqnFile,
+    SqnSettings,
+    TuakSettings,
+)
 
 
 def held(data: CardData, path: FilePath | None) -> bytes:
@@ -27,6 +36,9 @@ def read_credentials(data: CardData, model: CardModel, application: FilePath) ->
         stored = _read_key(data, model, keys)
         name = model.algorithm_name(stored.algorithm) or ""
         model.algorithm_code(name, gsm=keys.gsm)
+        opc, op = (stored.operator_key, None) if stored.is_opc else (None, stored.operator_key)
+        if stored.tuak:
+            return replace(Credentials(name, stored.k, opc, op), **stored.tuak._asdict())
         res_length = 4 if stored.short_res else 8
         if name != "milenage":
             res_length = 16 if stored.long_res else res_length
@@ -35,8 +47,8 @@ def read_credentials(data: CardData, model: CardModel, application: FilePath) ->
         return Credentials(
             name,
             stored.k,
-            opc=stored.operator_key if stored.is_opc else None,
-            op=None if stored.is_opc else stored.operator_key,
+            opc,
+            op,
             constants=MilenageConstants(constants.r, constants.c),
             # GSM-Milenage starts from all 8 bytes of RES (TS 55.205 4).
             res_length=4 if stored.short_res and not keys.gsm else None,
@@ -47,29 +59,44 @@ def read_credentials(data: CardData, model: CardModel, application: FilePath) ->
 
 
 def write_keys(
-    data: CardData, algorithm: str | None, k: bytes | None, opc: bytes | None, op: bytes | None
+    data: CardData,
+    algorithm: str | None,
+    k: bytes | None,
+    opc: bytes | None,
+    op: bytes | None,
+    tuak: TuakSettings | None = None,
 ) -> None:
-    """Put what is given into every key file. An algorithm goes only where the model has a place for it."""
+    """Put what is given into every key file. An algorithm goes only where the model has a place for it.
+
+    TUAK's keys do not fit the 2G key file, which then stays as it is.
+    """
     model = model_named(data.model)
+    old = {keys: _read_key(data, model, keys) for keys in _present(data, model)}
     operator_key = op if opc is None else opc
-    name = algorithm.lower() if algorithm else "milenage" if operator_key is not None else None
-    code = next((known for known in model.algorithms if known.name == name), None)
+    name = algorithm.lower() if algorithm else None
+    if name is None and any(key.tuak for key in old.values()) and len(operator_key or b"") != KEY_SIZE:
+        name = "tuak"
+    elif name is None and operator_key is not None:
+        name = "milenage"
+    code = model.algorithm_code(name, gsm=name in GSM_ONLY) if name else None
     changed = []
-    for keys in _present(data, model):
-        key = _read_key(data, model, keys)
-        if code and (code.gsm if keys.gsm else code.umts) and code.code != key.algorithm:
-            key = replace(key, algorithm=code.code, short_res=False, long_res=name == "xor", rest=b"")
-        if model.algorithm_name(key.algorithm) == "tuak" and name != "tuak":
-            raise InputError("the card is set to TUAK, which usimemu lacks; give --algorithm milenage too")
-        if k is not None:
-            key = replace(key, k=k)
+    for keys, key in old.items():
+        if keys.gsm and name == "tuak":
+            continue
+        if code is not None and code != key.algorithm and model.can_serve(keys, name):
+            if key.tuak or name == "tuak":  # the old operator's key has the wrong length
+                key = replace(key, operator_key=bytes(KEY_SIZE * (name == "xor")))
+            key = replace(key, algorithm=code, short_res=False, long_res=name == "xor", rest=b"", tuak=None)
+        key = replace(key, k=key.k if k is None else k)
         if operator_key is not None:
             key = replace(key, operator_key=operator_key, is_opc=opc is not None)
+        if name == "tuak":
+            key = replace(key, tuak=tuak or key.tuak or TuakSettings())
         # This refuses wrong sizes, an OPc that is not that of OP, and algorithms that we lack.
-        Credentials(name or "milenage", key.k, key.operator_key if op is None else opc, op)
+        settings: dict[str, Any] = key.tuak._asdict() if key.tuak else {}
+        own = "tuak" if key.tuak else name or "milenage"
+        Credentials(own, key.k, (key.operator_key or None) if op is None else opc, op, **settings)
         changed.append((keys, key))
-    if name and code is None:
-        model.algorithm_code(name, gsm=name.endswith("2g"))  # raises, and names the choices
     for keys, key in changed:
         _write_key(data, model, keys, key)
 
@@ -78,6 +105,13 @@ def move_credentials_into_files(data: CardData) -> None:
     """A profile that builds on a twin may have an `auth` part; the twin wants that in its files."""
     model, given = model_named(data.model), data.credentials
     if given is None:
+        return
+    data.credentials = None
+    if given.algorithm == "tuak":
+        tuak = TuakSettings(
+            given.res_length or 8, *(getattr(given, name) for name in TuakSettings._fields[1:])
+        )
+        write_keys(data, given.algorithm, given.k, given.opc, given.op, tuak)
         return
     lengths = (None, 4, 8, 16) if model.combined_files else (None,)
     if given.res_length not in lengths or (given.sres_function != 1 and not model.combined_files):
@@ -92,7 +126,6 @@ def move_credentials_into_files(data: CardData) -> None:
             key = replace(key, sres_function=given.sres_function)
             key = key if keys.gsm else replace(key, short_res=length == 4, long_res=length == 16)
             _write_key(data, model, keys, key)
-    data.credentials = None
 
 
 def read_sequence_numbers(data: CardData, model: CardModel, keys: KeySet) -> tuple[SqnPolicy, bytes] | None:

@@ -15,7 +15,7 @@ USIM_AID = USIM.aid + bytes.fromhex("FFFFFFFF8907090000")  # on every model
 class AlgorithmCode(NamedTuple):
     """An algorithm that a model knows. The card stores a code in the wrong place without complaint."""
 
-    name: str  # "milenage", "xor" and "xor-2g" are spelt as `usimemu.auth` has them
+    name: str  # spelt as in `usimemu.auth`, if that has it
     code: int
     gsm: bool  # may answer 2G challenges
     umts: bool  # may answer those of 3G, 4G, 5G and IMS
@@ -48,12 +48,19 @@ class CardModel(NamedTuple):
     algorithms: tuple[AlgorithmCode, ...]
     iccid_writable: bool
     counter: FilePath | None = None  # of the authentications left
+    computes_suci: bool = False  # with GET IDENTITY, on the variants that have DF_SAIP
 
     def key_set(self, application: FilePath) -> KeySet | None:
         return next((keys for keys in self.key_sets if keys.application == application), None)
 
     def algorithm_name(self, code: int) -> str | None:
         return next((known.name for known in self.algorithms if known.code == code), None)
+
+    def can_serve(self, keys: KeySet, name: str | None) -> bool:
+        """Whether the algorithm is one for this kind of challenge."""
+        return any(
+            known.name == name and (known.gsm if keys.gsm else known.umts) for known in self.algorithms
+        )
 
     def algorithm_code(self, name: str, *, gsm: bool) -> int:
         """The code to store for 2G challenges, or else for the others."""
@@ -135,6 +142,7 @@ SJA5 = CardModel(
         AlgorithmCode("xor-2g", 0xE, gsm=True, umts=False),
     ),
     iccid_writable=False,
+    computes_suci=True,
 )
 MODELS = (SJS1, SJA2, SJA5)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from usimemu.auth.credentials import Credentials
+from usimemu.auth.credentials import KEY_SIZE, Credentials
 from usimemu.auth.sqn import default_policy
 from usimemu.card.model import CardData
 from usimemu.card.sysmocom_files import write_keys
@@ -15,7 +15,8 @@ from usimemu.coding.text import parse_hex
 from usimemu.errors import InputError
 from usimemu.files.codec import Typed
 from usimemu.files.codecs.identity import mnc_length as mnc_length_of
-from usimemu.files.lookup import codec_of, find, path_of
+from usimemu.files.ims import following_imsi
+from usimemu.files.lookup import codec_of, find
 
 
 def personalise(
@@ -36,7 +37,7 @@ def personalise(
 
     An IMSI of another country brings that country's usual MNC length, unless one is given.
     """
-    names, old_home = _derived_names(data), home_network(data)
+    before, old_home = data.copy(), home_network(data)
     if imsi is not None:
         _set_every_copy(data, "EF_IMSI", imsi)
         new = Imsi.parse(imsi)
@@ -46,7 +47,8 @@ def personalise(
         _set_every_copy(data, "EF_ICCID", iccid)
     if mnc_length is not None:
         _set_every_copy(data, "EF_AD", {"mnc_length": str(mnc_length)})
-    _rename_isim(data, names, _derived_names(data))
+    for path, contents in following_imsi(before.read, data.read).items():
+        data.put(path, contents.data, contents.record_length)
     if (ki, opc, op, algorithm) != (None,) * 4:
         (write_keys if data.model else _set_credentials)(
             data, algorithm, _key(ki, "K"), _key(opc, "OPc"), _key(op, "OP")
@@ -77,43 +79,12 @@ def _set_every_copy(data: CardData, name: str, value: Typed) -> None:
 
 def home_network(data: CardData) -> Plmn | None:
     """By the card's IMSI and EF_AD; None if it lacks either."""
-    subscriber = _subscriber(data)
-    return subscriber[1] if subscriber else None
-
-
-def _subscriber(data: CardData) -> tuple[Imsi, Plmn] | None:
     try:
         imsi = Imsi.from_bytes(data.find("EF_IMSI")[1].data)
         length = mnc_length_of(data.find("EF_AD")[1].data)
     except InputError:
         return None
-    return (imsi, imsi.home(length)) if length and not imsi.problem else None
-
-
-def _derived_names(data: CardData) -> tuple[str, str] | None:
-    """The IMSI, and the home network's domain that TS 23.003 13.2 derives from it."""
-    subscriber = _subscriber(data)
-    if subscriber is None:
-        return None
-    imsi, home = subscriber
-    return imsi.digits, f"mnc{home.mnc:0>3}.mcc{home.mcc}.3gppnetwork.org"
-
-
-def _rename_isim(data: CardData, old: tuple[str, str] | None, new: tuple[str, str] | None) -> None:
-    """Identities that were derived from the old IMSI follow the new one; any other stays."""
-    if old is None or new is None or old == new:
-        return
-    for path in (path_of(f"ADF_ISIM/{name}") for name in ("EF_IMPI", "EF_DOMAIN", "EF_IMPU", "EF_P-CSCF")):
-        contents, codec = data.read(path), codec_of(path)
-        if contents is None:
-            continue
-        units = []
-        for unit in contents.units():
-            text = codec.decode(unit).summary
-            renamed = text.replace(f"{old[0]}@", f"{new[0]}@").replace(old[1], new[1])
-            units.append(unit if renamed == text else codec.encode(renamed, unit))
-        length = max(map(len, units))
-        data.put(path, b"".join(u.ljust(length, b"\xff") for u in units), contents.record_length and length)
+    return imsi.home(length) if length and not imsi.problem else None
 
 
 def _set_credentials(
@@ -125,12 +96,12 @@ def _set_credentials(
             raise InputError("the card has no key K yet; give it with --ki")
         data.credentials = Credentials((algorithm or "milenage").lower(), k, opc, op)
     else:
-        if opc is None and op is None:
+        # OP and OPc mean Milenage, whatever the profile had, unless they are TUAK's own.
+        sizes = {len(key) for key in (opc, op) if key is not None}
+        is_milenage = sizes and (old.algorithm != "tuak" or sizes == {KEY_SIZE})
+        name = (algorithm or ("milenage" if is_milenage else old.algorithm)).lower()
+        if not sizes and (name == "tuak") == (old.algorithm == "tuak"):
             opc, op = (None, old.op) if old.op else (old.opc, None)
-        # OP and OPc mean Milenage, whatever the profile had.
-        elif algorithm is None and old.op is None and old.opc is None:
-            algorithm = "milenage"
-        name = (algorithm or old.algorithm).lower()
         res_length = old.res_length if name == old.algorithm else None
         data.credentials = replace(
             old, algorithm=name, k=old.k if k is None else k, opc=opc, op=op, res_length=res_length

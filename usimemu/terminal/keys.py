@@ -16,6 +16,7 @@ from usimemu.files.history import Contents
 from usimemu.files.lookup import full_name
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.link import Link
+from usimemu.terminal.write_guard import SelectionGuard, check_harmless
 
 FULL_TRIES = 3
 
@@ -81,10 +82,14 @@ def present_adm(client: CardClient, key: bytes, *, force: bool = False) -> None:
 
 
 class GuardedLink:
-    """Puts the same guard before commands that the user wrote out, if they carry an ADM key."""
+    """Puts the same guard before commands that the user wrote out, if they carry an ADM key.
 
-    def __init__(self, link: Link, *, force: bool = False) -> None:
+    Without `force_write` it also stops those that would change access rules, PINs or ADM keys.
+    """
+
+    def __init__(self, link: Link, *, force: bool = False, force_write: bool = False) -> None:
         self._link, self._force = link, force
+        self._writes = None if force_write else SelectionGuard()
         self._has_failed = False
         self.name = link.name
 
@@ -94,7 +99,12 @@ class GuardedLink:
 
     def transmit(self, command: bytes) -> bytes:
         if not (len(command) > 5 and command[1] in PIN_COMMANDS and is_adm(command[3])):
-            return self._link.transmit(command)
+            if self._writes:
+                self._writes.check(command)
+            answer = self._link.transmit(command)
+            if self._writes:
+                self._writes.note(command, answer)
+            return answer
         if self._has_failed:
             raise KeyRefusedError(
                 "the card did not accept the last ADM key, so no other is sent in this run, "
@@ -107,6 +117,7 @@ class GuardedLink:
         return answer
 
     def reset(self) -> bytes:
+        self._writes = self._writes and SelectionGuard()
         return self._link.reset()
 
     def close(self) -> None:
@@ -133,15 +144,23 @@ def _disabled_keys(client: CardClient) -> set[int]:
 
 
 def unlock_for_update(
-    client: CardClient, paths: Iterable[FilePath], adm: bytes | None, *, force: bool = False
+    client: CardClient,
+    paths: Iterable[FilePath],
+    adm: bytes | None,
+    *,
+    force: bool = False,
+    force_write: bool = False,
 ) -> None:
     """Make sure, before the first write, that all of `paths` can be updated.
 
     The ADM key is sent only if a file needs it, or if the card does not say what a file needs.
+    Access rules, PINs and ADM keys need `force_write`.
     """
     user = {PIN1} | _disabled_keys(client)
     needs_adm = False
     for path in paths:
+        if not force_write:
+            check_harmless(client, path)
         rule = client.rule(path)
         condition = rule.condition(Operation.UPDATE) if rule else None
         if client.is_owner or (condition and condition.met_by(user)):

@@ -5,25 +5,68 @@ The codes of the algorithms differ between the models; `usimemu.files.card_model
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from usimemu.coding.text import parse_integer, quoted
 from usimemu.errors import InputError
+from usimemu.files.codec import Codec, Decoded, Typed, named, single
 from usimemu.files.codecs.kinds import CODE, HEX, Choice
 from usimemu.files.codecs.layout import REST, Layout, Packed, Part, part
 
 KEY_FILE_SIZE = 33
+_TUAK, _TUAK_FILE_SIZE = 0x6, 67
+_TUAK_CHOICES = {
+    "res": (32, 64, 128, 256),
+    "mac": (64, 128, 256),
+    "ck": (128, 256),
+    "ik": (128, 256),
+    "iterations": range(1, 256),
+}
 _SLOT_SIZE = 6
 _USUAL_LIMIT = 1 << 33  # 2^28 in SEQ, shifted left by an IND of 5 bits
 _CHECK, _CHECK_AGE, _CHECK_DELTA, _ACCEPT_NEXT = 0x10, 0x20, 0x40, 0x80
 
 
+class TuakSettings(NamedTuple):
+    """TUAK's lengths in bytes, and its Keccak permutations, under their names in `Credentials`."""
+
+    res_length: int = 8
+    mac_length: int = 8
+    ck_length: int = 16
+    ik_length: int = 16
+    iterations: int = 1
+
+    @classmethod
+    def parse(cls, text: str) -> TuakSettings:
+        """Lengths are typed in bits, as TS 35.231 has them. IK is as long as CK unless it is named."""
+        values: dict[str, int] = {}
+        for name, number in named(",".join(text.replace(",", " ").split())).items():
+            value = parse_integer(single(number), name, 1, 256)
+            if value not in _TUAK_CHOICES.get(name, ()):
+                raise InputError(f"{quoted(f'{name}={value}')} is no setting of TUAK")
+            values |= {name: value} if name == "iterations" else {f"{name}_length": value // 8}
+        return cls(**{"ik_length": values.get("ck_length", 16)} | values)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> TuakSettings:
+        keys = 32 if data[0] & 0x40 else 16
+        return cls(4 << (data[0] & 7), 8 << (data[0] >> 3 & 7), keys, keys, data[1])
+
+    def to_bytes(self, spare: int = 0) -> bytes:
+        if self.ck_length != self.ik_length:
+            raise InputError("the card stores one length for TUAK's CK and IK; give both the same")
+        sizes = self.res_length.bit_length() - 3 | self.mac_length.bit_length() - 4 << 3
+        return bytes([spare | sizes | (self.ck_length == 32) << 6, self.iterations])
+
+    def __str__(self) -> str:
+        lengths = (f"{name}={8 * length}" for name, length in zip(_TUAK_CHOICES, self[:4], strict=False))
+        return ",".join([*lengths, f"iterations={self.iterations}"])
+
+
 @dataclass(frozen=True)
 class AuthKey:
-    """A key file of the SJA2 and the SJA5.
-
-    TUAK lays its keys out differently: such a file makes the round trip, but its `k` and
-    `operator_key` mean nothing.
-    """
+    """A key file of the SJA2 and the SJA5. With `tuak` it has that algorithm's layout, in which K is last."""
 
     algorithm: int
     k: bytes = field(repr=False)
@@ -32,13 +75,15 @@ class AuthKey:
     sres_function: int = 1
     short_res: bool = False  # 4 bytes in place of 8
     long_res: bool = False  # 16 bytes, for XOR alone; it overrides `short_res`
-    rest: bytes = field(default=b"", repr=False)  # the SJA5's room for TUAK
+    rest: bytes = field(default=b"", repr=False)  # unused
+    tuak: TuakSettings | None = None
+    spare: int = field(default=0, repr=False)  # the top bit of TUAK's lengths
 
     @classmethod
     def from_bytes(cls, data: bytes) -> AuthKey:
         _require("a key file", data, KEY_FILE_SIZE, or_more=True)
         flags = data[0]
-        return cls(
+        key = cls(
             flags & 0x0F,
             data[1:17],
             data[17:33],
@@ -48,13 +93,32 @@ class AuthKey:
             long_res=bool(flags & 0x80),
             rest=data[33:],
         )
+        if not (size := _tuak_key_size(data)):
+            return key
+        k, rest, settings = data[35 : 35 + size], data[35 + size :], TuakSettings.from_bytes(data[1:3])
+        key = replace(key, spare=data[1] & 0x80)
+        return replace(key, k=k, operator_key=data[3:35], short_res=False, rest=rest, tuak=settings)
 
     def to_bytes(self, size: int = KEY_FILE_SIZE) -> bytes:
         """The contents, filled with FF to at least `size` bytes."""
-        _require("K", self.k, 16)
-        _require("OPc" if self.is_opc else "OP", self.operator_key, 16)
-        flags = self.is_opc << 4 | (self.sres_function == 2) << 5 | self.short_res << 6 | self.long_res << 7
-        return (bytes([flags | self.algorithm]) + self.k + self.operator_key + self.rest).ljust(size, b"\xff")
+        _require("K", self.k, 32 if self.tuak and len(self.k) > 16 else 16)
+        _require("OPc" if self.is_opc else "OP", self.operator_key, 32 if self.tuak else 16)
+        bit_7 = len(self.k) == 32 if self.tuak else self.short_res
+        flags = self.is_opc << 4 | (self.sres_function == 2) << 5 | bit_7 << 6 | self.long_res << 7
+        keys = (
+            self.tuak.to_bytes(self.spare) + self.operator_key + self.k
+            if self.tuak
+            else self.k + self.operator_key
+        )
+        start = bytes([flags | self.algorithm]) + keys
+        return (start + self.rest[: _TUAK_FILE_SIZE - len(start) if self.tuak else None]).ljust(size, b"\xff")
+
+
+def _tuak_key_size(data: bytes) -> int:
+    """That of K in a key file that is laid out for TUAK; else 0."""
+    if len(data) != _TUAK_FILE_SIZE or data[0] & 0x0F != _TUAK:
+        return 0
+    return 32 if data[0] & 0x40 else 16
 
 
 @dataclass(frozen=True)
@@ -194,7 +258,28 @@ _R = [Part(f"r{n}", 1) for n in range(1, 6)]
 _C = [Part(f"c{n}", 16) for n in range(1, 6)]
 _LIMITS = Part("max_delta", 6), Part("age_limit", 6)
 
-AUTH_KEY = Layout(Part("configuration", 1), Part("k", 16), Part("operator_key", 16), Part("tuak", REST))
+_CONFIGURATION = Part("configuration", 1)
+_BEFORE_TUAK_KEY = _CONFIGURATION, Part("lengths", 1), Part("iterations", 1), Part("operator_key", 32)
+_KEY_LAYOUTS = {  # by the size of TUAK's K
+    0: Layout(_CONFIGURATION, Part("k", 16), Part("operator_key", 16), Part("tuak", REST)),
+    16: Layout(*_BEFORE_TUAK_KEY, Part("k", 16), Part("unused", 16)),
+    32: Layout(*_BEFORE_TUAK_KEY, Part("k", 32)),
+}
+
+
+class _KeyFile(Codec):
+    """Its first byte tells where its keys lie."""
+
+    def decode(self, data: bytes) -> Decoded:
+        return _KEY_LAYOUTS[_tuak_key_size(data)].decode(data)
+
+    def encode(self, value: Typed, current: bytes) -> bytes:
+        if first := named(value).get(_CONFIGURATION.name):
+            current = _KEY_LAYOUTS[0].encode({_CONFIGURATION.name: first}, current)
+        return _KEY_LAYOUTS[_tuak_key_size(current)].encode(value, current)
+
+
+AUTH_KEY = _KeyFile()
 CONSTANTS = Layout(*_R, *_C)
 SQN_FILE = Layout(
     Part("checks", 1),

@@ -10,6 +10,7 @@ from usimemu.card.memory import Memory
 from usimemu.card.model import CardData, CardFile
 from usimemu.card.store import Store
 from usimemu.card.sysmocom import recognise
+from usimemu.coding.ara_m import ARA_M
 from usimemu.coding.fcp import EXPANDED, FileHeader, Structure
 from usimemu.coding.gsm_header import chv_tries, is_gsm_header
 from usimemu.coding.keys import ADM1, PIN1, PIN2, Pin, is_adm
@@ -23,6 +24,7 @@ from usimemu.files.catalogue.index import DFS, EFS
 from usimemu.files.lookup import full_name, path_of
 from usimemu.files.rules import standard_rule
 from usimemu.storage.disk import read_file
+from usimemu.storage.dumps.ara_m import keep_rules
 from usimemu.storage.dumps.entry import Entry, Listing, check_place, pysim_name
 from usimemu.storage.dumps.extras import apply_extras, link
 from usimemu.storage.dumps.fsdump import is_json, read_json
@@ -80,6 +82,8 @@ def clone(listing: Listing) -> Dump:
     else:
         _link_as_announced(data)
         _imitate_model(data)
+        if ARA_M in data.files and listing.rules is None:
+            dump.remarks.append("the rules of the ARA-M; the clone has none")
         default = load_profile().data
         _add_pins(data, default.pins)
         dump.default_pins = tuple(data.pins)
@@ -124,6 +128,7 @@ def as_recorded(listing: Listing) -> Dump:
             header = FileHeader(Structure.DIRECTORY, fid, aid=aid, security=b"\x8c\x01\x00", keys=keys)
             data.files[path] = CardFile(header, None, header.to_bytes())
             dump.remarks.append(f"the header of {full_name(path)}; it is made up")
+    keep_rules(data, listing.rules or b"")
     return dump
 
 

@@ -42,7 +42,9 @@ class Listing:
 
     entries: list[Entry] = field(default_factory=list)
     atr: bytes = b""
-    extras: str = ""  # what only our own exports have; see dump_extras.py
+    extras: str = ""  # what only our own exports have; see extras.py
+    rules: bytes | None = None  # of the ARA-M applet, if they were seen
+    invented: set[FilePath] = field(default_factory=set)  # files whose contents are filler of ours
     remarks: list[str] = field(default_factory=list)  # of what the dump shows, but a clone cannot have
 
 

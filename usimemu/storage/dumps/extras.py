@@ -8,15 +8,17 @@ from __future__ import annotations
 import json
 
 from usimemu.card.model import CardData
+from usimemu.coding.ara_m import RULES_FILE
 from usimemu.coding.path import MF, FilePath
 from usimemu.files.lookup import full_name, path_of
 from usimemu.storage.document import parse_document
+from usimemu.storage.dumps.ara_m import keep_rules
 from usimemu.storage.dumps.entry import checked_name
 from usimemu.storage.profiles.loader import FORMAT
 from usimemu.storage.profiles.secrets import read_credentials, read_pins, read_sequence_numbers
 from usimemu.storage.profiles.writer import settings_of
 
-_KEYS = ("classes", "model", "pins", "auth", "sqn", "links", "stand_ins", "names")
+_KEYS = ("classes", "model", "pins", "auth", "sqn", "links", "stand_ins", "names", "ara_m")
 
 
 def extras_of(data: CardData) -> str:
@@ -24,9 +26,8 @@ def extras_of(data: CardData) -> str:
     stand_ins = {full_name(p): raw.hex() for p, raw in sorted(data.stand_ins.items()) if not data.is_known(p)}
     # An fsdump has no entry, and so no name, for an applet that answers with nothing.
     names = {full_name(path): name for path, name in sorted(data.names.items()) if not path.ids}
-    return json.dumps(
-        {"format": FORMAT, **settings_of(data), "links": links, "stand_ins": stand_ins, "names": names}
-    )
+    parts = {"format": FORMAT, **settings_of(data), "links": links, "stand_ins": stand_ins, "names": names}
+    return json.dumps(parts | ({"ara_m": rules.hex()} if (rules := data.contents.get(RULES_FILE)) else {}))
 
 
 def apply_extras(text: str, data: CardData) -> None:
@@ -51,6 +52,8 @@ def apply_extras(text: str, data: CardData) -> None:
                 data.names[path] = node.parse(checked_name)
             elif key == "stand_ins" and path in data.stand_ins:
                 data.contents[path] = data.stand_ins[path] = node.hex(secret=True)
+    if "ara_m" in given:
+        keep_rules(data, given["ara_m"].hex())
     _forget_own_headers(data)
 
 

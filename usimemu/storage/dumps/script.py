@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from usimemu.coding.ara_m import ARA_M
 from usimemu.coding.fcp import FileHeader, Structure
 from usimemu.coding.path import MF, FilePath
 from usimemu.coding.status import NOT_FOUND, describe_status
@@ -15,6 +16,7 @@ from usimemu.errors import InputError
 from usimemu.files.card_models import model_of_atr
 from usimemu.files.catalogue.index import DFS, EFS
 from usimemu.files.lookup import full_name
+from usimemu.storage.dumps import ara_m
 from usimemu.storage.dumps.entry import (
     DECODED,
     INCOMPLETE,
@@ -28,10 +30,12 @@ from usimemu.storage.dumps.entry import (
     joined,
     tagged,
 )
+from usimemu.storage.dumps.withheld import withheld_files
 
 _BLOCK = re.compile(r"^[ \t]*# directory: ", re.MULTILINE | re.IGNORECASE)
 _PLACE = re.compile(r"(\S+) \((\S+)\)")
 _SUMMARY = "export summary"
+_WITHHELD = "# withheld: "  # before a command that pySim must not run, and that we still read
 _STRUCTURES = {Structure.LINEAR: "linear_fixed", Structure.BER_TLV: "ber_tlv"}
 _COMMANDS = {
     Structure.TRANSPARENT: ("update_binary",),
@@ -92,6 +96,7 @@ class _Reader:
         self._applications: dict[bytes, FilePath] = {}
 
     def take(self, line: str) -> None:
+        line = line.removeprefix(_WITHHELD)
         if line.startswith("#"):
             key, _, value = line.strip("# ").partition(":")
             self._comment(key.lower(), value.strip())
@@ -162,7 +167,11 @@ class _Reader:
     def _command(self, block: _Block, command: str, rest: str) -> None:
         if command.endswith("_decoded"):
             raise InputError(DECODED)
-        if command in ("select", "aram_delete_all") or block.header is None:
+        if command == "select" or block.header is None:
+            return
+        if command in (ara_m.DELETE_ALL, ara_m.STORE):
+            rules = self.listing.rules or b""
+            self.listing.rules = rules + ara_m.rule_of_arguments(rest).to_bytes() if rest else b""
             return
         if block.header.structure is Structure.DIRECTORY:
             remark = f"a way to keep what {block.name} holds outside files; it can only be selected"
@@ -215,6 +224,7 @@ def write_script(listing: Listing, own_names: set[FilePath]) -> str:
     lines += [f"# ATR: {listing.atr.hex()}"] * bool(listing.atr)
     lines += [f"# usimemu: {listing.extras}"] * bool(listing.extras)
     places: dict[FilePath, tuple[str, str, str]] = {}
+    withheld = withheld_files(listing)
     for entry in listing.entries:
         path = entry.path
         identifier = f"{path.ids[-1]:04x}" if path.ids else path.aid.hex() or "3f00"
@@ -228,8 +238,19 @@ def write_script(listing: Listing, own_names: set[FilePath]) -> str:
             steps = (f"{above[0]}/{steps[0]}", f"{above[1]}/{steps[1]}", f"{above[2]}/{steps[2]}")
         places[path] = steps
         lines += ["#", f"# directory: {steps[0]} ({steps[1]})", f"# file: {entry.name} ({identifier})"]
-        lines += _block(entry, steps[0], steps[2])
+        lines += _block(entry, steps[0], steps[2], _WITHHELD * (path in withheld))
+        if path == ARA_M:
+            lines += ara_m.commands_for(listing.rules or b"")
     return "\n".join([*lines, "#", f"# {_SUMMARY.capitalize()}", f"# total files visited: {len(places)}", ""])
+
+
+def withholds(script: str) -> bool:
+    return f"\n{_WITHHELD}" in script
+
+
+def writing_all(script: str) -> str:
+    """The script with the commands that it withholds."""
+    return script.replace(f"\n{_WITHHELD}", "\n")
 
 
 def _pysim_knows(path: FilePath, atr: bytes) -> bool:
@@ -240,7 +261,7 @@ def _pysim_knows(path: FilePath, atr: bytes) -> bool:
     )
 
 
-def _block(entry: Entry, name: str, selector: str) -> Iterator[str]:
+def _block(entry: Entry, name: str, selector: str, prefix: str) -> Iterator[str]:
     header = entry.header
     if header and header.structure is not Structure.DIRECTORY:
         yield f"# structure: {_STRUCTURES.get(header.structure, header.structure.value)}"
@@ -252,8 +273,7 @@ def _block(entry: Entry, name: str, selector: str) -> Iterator[str]:
         refusal = f"got {entry.status:04x}: {describe_status(entry.status)}" if entry.status else "not known"
         yield f"# bad file: {name}, {refusal}"
     else:
-        yield f"select {selector}"
-        yield from _updates(header, entry.contents)
+        yield from (prefix + line for line in (f"select {selector}", *_updates(header, entry.contents)))
 
 
 def _updates(header: FileHeader, contents: bytes) -> list[str]:

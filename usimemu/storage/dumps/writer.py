@@ -5,12 +5,14 @@ from __future__ import annotations
 from usimemu.card.memory import Memory
 from usimemu.card.model import CardData
 from usimemu.card.store import Store
+from usimemu.coding.ara_m import RULES_FILE
 from usimemu.coding.fcp import Structure
 from usimemu.coding.path import FilePath
 from usimemu.storage.dumps.entry import Entry, Listing, pysim_name
 from usimemu.storage.dumps.extras import extras_of
 from usimemu.storage.dumps.fsdump import write_json
 from usimemu.storage.dumps.script import write_script
+from usimemu.storage.dumps.withheld import invented_files
 from usimemu.storage.profiles.writer import write_profile
 
 PROFILE, SCRIPT, FSDUMP = FORMATS = ("profile", "pysim", "fsdump")
@@ -34,7 +36,10 @@ def write_card(data: CardData, form: str) -> str:
         contents = memory.peek(path) if data.is_known(path) else None
         name = data.names.get(path) or pysim_name(path, file.header)
         entries.append(Entry(path, file.header, answer_of(memory, path), contents, name=name))
-    return write_listing(Listing(entries, data.atr, extras_of(data)), form, set(data.names))
+    entries = [entry for entry in entries if entry.path != RULES_FILE]
+    rules = data.contents.get(RULES_FILE)
+    listing = Listing(entries, data.atr, extras_of(data), rules=rules, invented=invented_files(data))
+    return write_listing(listing, form, set(data.names))
 
 
 def write_listing(listing: Listing, form: str, own_names: set[FilePath] | None = None) -> str:
