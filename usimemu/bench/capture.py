@@ -8,7 +8,8 @@ from pathlib import Path
 from usimemu.bench.paging import paging_datagram
 from usimemu.bench.runner import Run, card_record
 from usimemu.errors import InputError
-from usimemu.nas.encoder import encode, lacks_mac, load_pycrate
+from usimemu.nas.encoder import encode
+from usimemu.nas.loader import pycrate
 from usimemu.nas.messages import Layer, Name
 from usimemu.trace import gsmtap
 from usimemu.trace.exchange import Record
@@ -20,12 +21,12 @@ def check_capture(path: Path) -> None:
     """Refuse now what would otherwise be refused after the runs."""
     if path.suffix.lower() not in (".pcap", ".pcapng"):
         raise InputError(f"the name of the capture {path} must end in .pcap or .pcapng")
-    load_pycrate()
+    pycrate("pycrate_mobile.TS24007")
 
 
 def write_capture(path: Path, runs: Iterable[Run], start: float, *, show_secrets: bool, warn: Warn) -> None:
     """The virtual clock starts at `start`, and each run follows the one before."""
-    packets = list(_packets(runs, start, warn))  # first: a message with no coding leaves the file alone
+    packets = list(_packets(runs, start))  # first: a message with no coding leaves the file alone
     with open_recorder(path, show_secrets=show_secrets, warn=warn) as recorder:
         for time, packet in packets:
             if isinstance(packet, bytes):
@@ -34,14 +35,12 @@ def write_capture(path: Path, runs: Iterable[Run], start: float, *, show_secrets
                 recorder.record(packet)
 
 
-def _packets(runs: Iterable[Run], start: float, warn: Warn) -> Iterator[tuple[float, bytes | Record]]:
+def _packets(runs: Iterable[Run], start: float) -> Iterator[tuple[float, bytes | Record]]:
     for run in runs:
         for event in run.events:
             time = start + event.at.time
             if isinstance(event, Transmission):
                 where, name = f"{run.result.case.id}, step {event.at.step}", event.message.name.value
-                if lacks_mac(event.message):
-                    warn(f"{where}: the capture has zeros for the MAC of {name}; only 128-EIA2 is built in")
                 try:
                     yield time, _datagram(event)
                 except InputError as error:

@@ -1,12 +1,13 @@
 """A NAS security context, as the ME and the network each hold it (TS 24.301 4.4, TS 24.501 4.4).
 
-Messages are values, not bytes, so a message carries its key and COUNT where a MAC would stand. The
-receiver accepts it if it derived the same key and has not seen the COUNT.
+A message as a value carries its keys and COUNT where a MAC would stand. The receiver accepts it if it
+derived the same key and has not seen the COUNT.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from usimemu.auth.kdf import derive_nas_encryption_key, derive_nas_integrity_key
 from usimemu.nas.messages import Header, Message, Protection
@@ -26,27 +27,35 @@ class SecurityContext:
     five_g: bool = False
 
     def protect(self, message: Message, header: Header, *, uplink: bool) -> Message:
-        count = self.uplink_count if uplink else self.downlink_count
-        self._used(count, uplink)
-        cipher = self.algorithms >> 4 & 7
-        cipher_key = derive_nas_encryption_key(self.kasme, cipher, five_g=self.five_g)
-        protection = Protection(header, count, self.algorithms & 7, self._key(), cipher, cipher_key)
-        return replace(message, protection=protection)
+        count = self.next_count(uplink)
+        self.used(count, uplink)
+        return replace(message, protection=self.protection(header, count))
 
     def verify(self, message: Message, *, uplink: bool) -> bool:
-        protection = message.protection
-        fresh = self.uplink_count if uplink else self.downlink_count
-        if protection is None or protection.key != self._key() or protection.count < fresh:
+        found = message.protection
+        if found is None or found.count < self.next_count(uplink):
             return False
-        self._used(protection.count, uplink)
+        if found.key != self.protection(found.header, found.count).key:
+            return False
+        self.used(found.count, uplink)
         return True
 
-    def _key(self) -> bytes:
-        return derive_nas_integrity_key(self.kasme, self.algorithms & 7, five_g=self.five_g)
+    def protection(self, header: Header, count: int) -> Protection:
+        return Protection(header, count, *_keys(self.kasme, self.algorithms, self.five_g))
 
-    def _used(self, count: int, uplink: bool) -> None:
+    def next_count(self, uplink: bool) -> int:
+        return self.uplink_count if uplink else self.downlink_count
+
+    def used(self, count: int, uplink: bool) -> None:
         following = (count + 1) % 2**24  # a NAS COUNT has 24 bits (4.4.3.1)
         if uplink:
             self.uplink_count = following
         else:
             self.downlink_count = following
+
+
+@lru_cache(maxsize=256)
+def _keys(root: bytes, algorithms: int, five_g: bool) -> tuple[int, bytes, int, bytes]:
+    integrity, cipher = algorithms & 7, algorithms >> 4 & 7
+    key = derive_nas_integrity_key(root, integrity, five_g=five_g)
+    return integrity, key, cipher, derive_nas_encryption_key(root, cipher, five_g=five_g)

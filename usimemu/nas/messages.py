@@ -249,6 +249,8 @@ class Message:
     # What follows are no elements.
     title: str = ""  # of OTHER; for UNDECODABLE, what is wrong
     container: bytes | None = None  # the ESM message inside, or all the plain bytes of OTHER
+    inner: Message | None = None  # the whole request inside SECURITY MODE COMPLETE of 5GMM
+    partial: bool = False  # a REGISTRATION REQUEST of which the elements NOT_CLEARTEXT may be kept back
     protection: Protection | None = None
 
     def elements(self) -> dict[str, str]:
@@ -276,7 +278,8 @@ class Message:
         return self.type in (Type.COMBINED, Type.COMBINED_IMSI_ATTACH)
 
 
-_ELEMENTS = tuple(f.name for f in fields(Message)[2:-3])
+_ELEMENTS = tuple(f.name for f in fields(Message)[2:-5])
+NOT_CLEARTEXT = ("tai", "t3324", "edrx")  # of REGISTRATION REQUEST (TS 24.501 4.4.6)
 _IN_HEX = {"m_tmsi": "08X", "algorithms": "02X", "edrx": "02X"}
 
 
