@@ -1,6 +1,6 @@
 import pytest
 
-from usimemu.auth.eia2 import eia2
+from usimemu.auth.ciphers import Inputs, mac
 from usimemu.auth.kdf import derive_kasme, derive_nas_encryption_key, derive_nas_integrity_key
 from usimemu.auth.suci import NULL_SCHEME, PROFILE_A, PROFILE_B, conceal, reveal
 from usimemu.coding.identities import Plmn
@@ -23,7 +23,7 @@ def test_eia2_sets_of_whole_bytes(vectors):
     assert len(sets) == 3
     for s in sets:
         count = int.from_bytes(s["count"], "big")
-        assert eia2(s["key"], count, s["bearer"], s["direction"], s["message"]) == s["mac"]
+        assert mac(2, Inputs(s["key"], count, s["bearer"], s["direction"]), s["message"]) == s["mac"]
 
 
 def test_suci_sets(vectors):

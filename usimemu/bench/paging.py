@@ -47,7 +47,7 @@ def _utran(message: Message) -> bytes:
 
 def _geran(message: Message) -> bytes:
     """PAGING REQUEST TYPE 1 of TS 44.018. Its rest octets differ from the padding for a packet page."""
-    identity = ie.IMSI.write(message.imsi) if message.imsi else ie.TMSI.write(message.tmsi or message.ptmsi or b"")
+    identity = ie.IMSI.write(message.imsi) if message.imsi else ie.TMSI.write(message.tmsi or message.ptmsi)
     body = bytes([0x06, 0x21, 0x00, len(identity)]) + identity
     rest = bytes([_PADDING[0] ^ 0x08]) if message.domain is Domain.PS else b""
     return (bytes([len(body) << 2 | 1]) + body + rest).ljust(_BLOCK, _PADDING)

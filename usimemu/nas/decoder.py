@@ -116,8 +116,10 @@ def direction_of(message: Message) -> bool | None:
         return None if code in either else code in up
     if message.name in (Name.DETACH_REQUEST, Name.DEREGISTRATION_REQUEST):
         return message.switch_off is not None
-    up, down = ((message.layer, message.name, uplink) in LAYOUTS for uplink in (True, False))
-    return True if message.name is Name.SERVICE_REQUEST else None if up == down else up
+    if message.name is Name.SERVICE_REQUEST:
+        return True
+    ways = [uplink for uplink in (True, False) if (message.layer, message.name, uplink) in LAYOUTS]
+    return ways[0] if len(ways) == 1 else None
 
 
 class _Reading(NamedTuple):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -94,6 +95,20 @@ class Follower:
             uplink = self._is_answer_of_me(sealed.text if sealed else data, is_5g)
         self._note_identities(message)
         return Read(message, uplink, self._authenticate(message, plmn))
+
+    def protects(self, data: bytes, *, uplink: bool) -> bool:
+        """Whether a context of this ME made the MAC: that tells whose a message is when no identity does."""
+        with suppress(InputError):
+            if sealed := Sealed.from_bytes(data):
+                sure = (held.guesses[0] for held in self._systems[sealed.five_g].held if held.is_sure)
+                return any(
+                    context.algorithms & 7
+                    and decoder.verified(
+                        sealed, context, sealed.count_from(context.next_count(uplink)), uplink
+                    )
+                    for context in sure
+                )
+        return False
 
     def _is_answer_of_me(self, plain: bytes, five_g: bool) -> bool | None:
         if five_g:  # each direction has a message type of its own
@@ -216,7 +231,7 @@ class Follower:
             self._guess(held, sealed.five_g)
             is_named = challenge.plmn is not None and (self._shown_supi is not None or not sealed.five_g)
             held.is_sure = bool(held.guesses) and is_named
-        else:  # new algorithms for an old key; or, if it counts from 0, perhaps a key that we did not see made
+        else:  # new algorithms for an old key; or, if it counts from 0, perhaps a key not seen made
             old = known.guesses if known else stored
             held.guesses = [replace(context, algorithms=message.algorithms or 0) for context in old]
             held.is_sure = known is not None and known.is_sure and sealed.sequence != 0

@@ -1,4 +1,4 @@
-"""Where each element of a message goes, for writing and for reading it (TS 24.008 9, 24.301 and 24.501 8.2)."""
+"""Where each element of a message goes, to write and to read it (TS 24.008 9, 24.301 and 24.501 8.2)."""
 
 from __future__ import annotations
 

@@ -28,3 +28,10 @@ def pycrate(module: str) -> Any:
         ) from None
     finally:
         logging.disable(silenced)
+
+
+@cache
+def asn1(module: str, definitions: str, kind: str) -> Any:
+    """The codec of one ASN.1 type."""
+    pycrate("pycrate_asn1rt.asnobj").ASN1Obj._SILENT = True  # else it reports each unknown extension
+    return getattr(getattr(pycrate(f"pycrate_asn1dir.{module}"), definitions), kind)
