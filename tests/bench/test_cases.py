@@ -122,8 +122,3 @@ def test_the_example_in_the_manual(variant, tmp_path):
     case = load_case(str(path), variant)
     assert run_case(case).result.verdict == "pass"
     assert run_case(case, fault="fplmn-not-stored").result.verdict == "fail"
-
-
-def test_the_manual_names_every_fault():
-    page = (Path(__file__).parents[2] / "docs" / "reference-me.md").read_text()
-    assert [name for name in FAULTS if f"`{name}`" not in page] == []

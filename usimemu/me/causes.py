@@ -1,7 +1,8 @@
 """What each reject cause does, as tables.
 
 The rows are those of TS 24.301 5.5.1.2.5 and 5.5.1.3.5. MM and GMM give the same numbers the same
-meaning (TS 24.008 4.4.4.7, 4.7.3.1.4, 4.7.3.2.4), so one table serves all three. A cause with no row
+meaning (TS 24.008 4.4.4.7, 4.7.3.1.4, 4.7.3.2.4), so one table serves all three, and 5GMM
+takes its rows from it. A cause with no row
 is an abnormal case, which counts as a failed attempt.
 """
 
@@ -23,6 +24,7 @@ class Status(Enum):
 
 class Forbids(Enum):
     PLMN = auto()
+    PLMN_FOR_NOW = auto()  # in the ME's extension of the list, not on the card (TS 23.122 3.1)
     PLMN_FOR_GPRS = auto()
     AREA_FOR_ROAMING = auto()
     AREA_FOR_REGIONAL_SERVICE = auto()
@@ -46,7 +48,7 @@ class Rule:
 
 ALL = frozenset(Domain)
 CS = frozenset({Domain.CS})
-PACKET = frozenset({Domain.PS, Domain.EPS})
+PACKET = frozenset({Domain.PS, Domain.EPS, Domain.FGS})
 
 _ILLEGAL = Rule(ALL, invalidates=True, drops_equivalents=True)
 
@@ -87,6 +89,23 @@ SERVICE_REJECT = {
     **UPDATE_REJECT,
     18: Rule(CS, Status.NOT_UPDATED),  # CS domain not available
 }
+
+
+def _in_5gs(table: dict[int, Rule]) -> dict[int, Rule]:
+    """TS 24.501 5.5.1.2.5 and 5.5.1.3.5. Only an illegal ME loses what it has in GERAN and UTRAN too."""
+    rows: dict[int, Rule] = {cause: table[cause] for cause in (7, 9, 10, 11, 12, 13, 15) if cause in table}
+    rows[73] = table[11]  # serving network not authorized
+    tracked = frozenset({Domain.EPS, Domain.FGS})
+    return {3: _ILLEGAL, 6: _ILLEGAL} | {
+        cause: replace(rule, domains=tracked) for cause, rule in rows.items()
+    }
+
+
+REGISTRATION_REJECT = _in_5gs(ATTACH_REJECT)
+UPDATE_REJECT_5GS = _in_5gs(UPDATE_REJECT)
+
+# TS 24.301 5.4.2.5, TS 24.501 5.4.1.3.5.
+AUTHENTICATION_REJECT = _ILLEGAL
 
 LOCATION_UPDATING_REJECT = {
     2: _UNKNOWN_FOR_CS,

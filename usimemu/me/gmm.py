@@ -30,8 +30,8 @@ class Gmm(PacketMobility):
     retry_timer = "T3311"
     long_timer = "T3302"
     release_timer = "T3340"
-    alone = Type.GPRS
-    update = Name.RAU_REQUEST
+    attach = Name.ATTACH_REQUEST, Type.GPRS
+    update = Name.RAU_REQUEST, Type.NORMAL
 
     def identity(self) -> dict[str, Any]:
         ptmsi = self.subscriber.ptmsi
@@ -61,4 +61,7 @@ class Gmm(PacketMobility):
         if paging.imsi == self.subscriber.imsi:
             self.station.apply(causes.PAGED_BY_IMSI, cell, self.scope)
         elif paging.ptmsi and paging.ptmsi == self.subscriber.ptmsi and cell.rat is Rat.UTRAN:
-            self.begin(self.message(Name.SERVICE_REQUEST, type=Type.PAGING_RESPONSE, **self.identity()))
+            self.begin(self.service_request(Type.PAGING_RESPONSE))
+
+    def service_request(self, kind: Type) -> Message:
+        return self.message(Name.SERVICE_REQUEST, type=kind, **self.identity())

@@ -1,4 +1,4 @@
-"""What MM, GMM and EMM do alike: one request at a time, its timers, its attempts, authentication."""
+"""What MM, GMM, EMM and 5GMM do alike: one request at a time, its timers, its attempts, authentication."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from usimemu.me.causes import ALL, Rule, Status
+from usimemu.me.causes import ALL, AUTHENTICATION_REJECT, Rule, Status
 from usimemu.me.sim import Agreed, Refused
 from usimemu.me.station import Station
 from usimemu.nas.cells import Cell
@@ -95,12 +95,18 @@ class Mobility(ABC):
         if not self.trusts(message):
             self.station.air.timeline.note(f"discards {message.name.value}: not integrity protected")
         elif message.name is AUTHENTICATION[self.layer][0]:
-            self._authenticate(message, cell)
+            self.authenticate(message, cell)
+        elif message.name in (Name.AUTH_REJECT, Name.AUTH_CIPHERING_REJECT):
+            self.finish()
+            self.reset_attempts()
+            self.await_release()
+            self.station.obey(AUTHENTICATION_REJECT, cell, ALL)
         elif message.name is Name.IDENTITY_REQUEST:
-            self.send(self.message(Name.IDENTITY_RESPONSE, imsi=self.subscriber.imsi))
+            self.send(self.message(Name.IDENTITY_RESPONSE, **self.identify()))
         elif request and procedure and message.name is procedure.accept:
             self.finish()
             self.station.selector.registered(cell, self.domain, message.equivalent_plmns)
+            self.station.leniency.reset(cell)
             self.subscriber.set_status(self.domain, Status.UPDATED)
             self.station.attached.add(self.domain)
             self.accepted(request, message, cell)
@@ -111,6 +117,13 @@ class Mobility(ABC):
         else:
             self.other(message, cell)
 
+    def identify(self) -> dict[str, Any]:
+        """The elements of an IDENTITY RESPONSE."""
+        return {"imsi": self.subscriber.imsi}
+
+    def rules_for(self, request: Message) -> Mapping[int, Rule]:
+        return self.rejects[request.name]
+
     def trusts(self, message: Message) -> bool:
         """Before security has started, anyone could have sent cause 25 (TS 24.008 4.1.1.1.1)."""
         return self.station.secure or message.cause != Cause.CSG_NOT_AUTHORIZED
@@ -119,7 +132,7 @@ class Mobility(ABC):
         self.station.air.timeline.note(f"ignores {message.name.value}: it answers no request")
 
     def rejected(self, request: Message, reject: Message, cell: Cell) -> None:
-        rule = self.rule(self.rejects[request.name], reject, cell)
+        rule = self.rule(self.rules_for(request), reject, cell)
         self.station.selector.answered()
         if reject.cause == Cause.CONGESTION and reject.t3346:
             self.attempts = 0
@@ -128,7 +141,7 @@ class Mobility(ABC):
             self.station.start_timer(BACK_OFF, seconds=reject.t3346)
         elif rule is not None:
             self.attempts = 0
-            self.station.apply(rule, cell, self.scope)
+            self.station.obey(rule, cell, self.scope)
         else:
             self._abnormal(request, cell)
 
@@ -169,7 +182,7 @@ class Mobility(ABC):
             self.station.secure = True  # RRC starts its protection next, which is not modelled
         return answer
 
-    def _authenticate(self, request: Message, cell: Cell) -> None:
+    def authenticate(self, request: Message, cell: Cell) -> None:
         _, response, failure = AUTHENTICATION[self.layer]
         answer = self.challenge(request, cell)
         if isinstance(answer, Agreed):

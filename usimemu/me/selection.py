@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from usimemu.coding.identities import Lai, Plmn, Tai
 from usimemu.me.causes import Forbids
@@ -22,6 +23,7 @@ class Selector:
         self.memory = memory
         self.selected = memory.manual_plmn or subscriber.registered_plmn(settings.domains)
         self.entry: Preference | None = None  # the one that led to the selected PLMN
+        self.no_plmn: set[Plmn] = set()
         self.no_gprs: set[Plmn] = set()
         self.no_combined: set[Plmn] = set()
         self.no_roaming: set[Tai | Lai] = set()
@@ -68,7 +70,7 @@ class Selector:
         return cell.plmn == self.chosen_plmn or (self.plmn_allowed(cell.plmn) and self.area_allowed(cell))
 
     def plmn_allowed(self, plmn: Plmn) -> bool:
-        return plmn in self.subscriber.homes or plmn not in self.subscriber.forbidden_plmns
+        return plmn in self.subscriber.homes or plmn not in {*self.subscriber.forbidden_plmns, *self.no_plmn}
 
     def area_allowed(self, cell: Cell) -> bool:
         return cell.area not in self.no_roaming
@@ -90,7 +92,9 @@ class Selector:
             return frozenset()
         usable = self.settings.domains - self.subscriber.invalid
         if cell.plmn in self.no_gprs and cell.plmn != self.chosen_plmn:
-            usable &= {Domain.CS}
+            usable -= {Domain.PS, Domain.EPS}
+        if cell.rat is Rat.NR:
+            return usable & {Domain.FGS}
         if cell.rat is not Rat.EUTRAN:
             return usable & ({Domain.CS, Domain.PS} if cell.rai else {Domain.CS})
         if Domain.EPS not in usable:
@@ -119,6 +123,7 @@ class Selector:
     def registered(self, cell: Cell, domain: Domain, equivalents: Iterable[Plmn] | None) -> None:
         """A success lifts whatever forbade the cell (3.1; TS 24.301 5.5.1.2.4)."""
         self.subscriber.allow_plmn(cell.plmn)
+        self.no_plmn.discard(cell.plmn)
         if domain is not Domain.CS:
             self.no_gprs.discard(cell.plmn)
         self.no_roaming.discard(cell.area)
@@ -145,18 +150,28 @@ class Selector:
             what = Forbids.AREA_FOR_ROAMING
         if what is Forbids.PLMN:
             self.subscriber.forbid_plmn(cell.plmn)
-        elif what is Forbids.PLMN_FOR_GPRS:
-            self.no_gprs.add(cell.plmn)
-        elif what is Forbids.COMBINED_IN_PLMN:
-            self.no_combined.add(cell.plmn)
-        elif what is Forbids.AREA_FOR_ROAMING:
-            self.no_roaming.add(cell.area)
-        elif what is Forbids.AREA_FOR_REGIONAL_SERVICE:
-            self.no_regional_service.add(cell.area)
+        elif what is not Forbids.CSG:
+            entries, entry = self._list(what, cell)
+            entries.add(entry)
         elif cell.csg is not None:
             self.subscriber.forbid_csg(cell.plmn, cell.csg)
             if (cell.plmn, cell.csg) in self.subscriber.operator_csgs:
                 self.barred_csgs.add((cell.plmn, cell.csg))  # 3.1A: that list is not the ME's to change
+
+    def lift(self, what: Forbids, cell: Cell) -> None:
+        entries, entry = self._list(what, cell)
+        entries.discard(entry)
+
+    def _list(self, what: Forbids, cell: Cell) -> tuple[set[Any], object]:
+        """One of the ME's own lists, and what stands for `cell` in it."""
+        lists: dict[Forbids, tuple[set[Any], object]] = {
+            Forbids.PLMN_FOR_NOW: (self.no_plmn, cell.plmn),
+            Forbids.PLMN_FOR_GPRS: (self.no_gprs, cell.plmn),
+            Forbids.COMBINED_IN_PLMN: (self.no_combined, cell.plmn),
+            Forbids.AREA_FOR_ROAMING: (self.no_roaming, cell.area),
+            Forbids.AREA_FOR_REGIONAL_SERVICE: (self.no_regional_service, cell.area),
+        }
+        return lists[what]
 
     def _order(self) -> list[Preference]:
         return [*((plmn, ANY_TECHNOLOGY) for plmn in self.subscriber.homes), *self.subscriber.preferred]

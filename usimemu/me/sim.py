@@ -1,26 +1,30 @@
-"""The ME's side of the card interface (TS 31.102 5.1, TS 51.011 11.2). All of it is APDUs on a link."""
+"""The card's application as the ME uses it (TS 31.102 5.1, TS 51.011 11.2). All of it is APDUs on a link."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from usimemu.auth.aka import OutOfStep, WrongMac
-from usimemu.coding.apdu import CLASS_UICC, Ins
-from usimemu.coding.path import DF_GSM, USIM, FilePath
-from usimemu.errors import CardError
+from usimemu.coding.apdu import Ins
+from usimemu.coding.path import DF_GSM, MF, USIM, FilePath
+from usimemu.errors import CardError, InputError
 from usimemu.files.catalogue.index import EFS
 from usimemu.files.codecs.services import SST, UST
 from usimemu.files.lookup import codec_of, find, name_of, path_of
 from usimemu.me.memory import Memory
+from usimemu.me.uicc import Uicc
 from usimemu.nas.messages import Cause
 from usimemu.terminal.challenge import authenticate, authenticate_gsm
-from usimemu.terminal.client import CardClient
 from usimemu.terminal.keys import pin_is_enabled, present_pin
 from usimemu.terminal.link import Link
 from usimemu.trace.timeline import CardWrite, Timeline
 
+T = TypeVar("T")
+
+_PROFILE_REQUIRED = b"\x03"  # in EF_Phase
 _SIM_NAMES = {"EF_PSLOCI": "EF_LOCIGPRS", "EF_UST": "EF_SST", "EF_LI": "EF_LP"}
-_INITIALISED, _TERMINATING, _NO_DATA = 0x01, 0x02, 0x0C  # P1 and P2 of STATUS (TS 102 221 11.1.2)
 
 
 @dataclass(frozen=True)
@@ -39,51 +43,101 @@ class Refused:
     auts: bytes | None = None
 
 
-class Sim:
+class Sim(Uicc):
     """Files go by their USIM names, as lists of records; a transparent file is a list of one.
 
     A file that the card lacks, or whose service is off, is kept in the ME's memory instead.
     """
 
-    def __init__(self, link: Link, timeline: Timeline, memory: Memory) -> None:
-        self.client = CardClient(link)
-        self.timeline = timeline
+    def __init__(self, link: Link, timeline: Timeline, memory: Memory, pin: bytes | None) -> None:
+        super().__init__(link, timeline)
+        self._pin = pin
         self.memory = memory
-        self.is_usim = True
         self._services: list[int] = []
         self._paths: dict[str, FilePath | None] = {}
         self._known: dict[str, list[bytes]] = {}
 
-    def start(self, pin: bytes | None, *, sim_only: bool) -> None:
-        """Up to the service table: choose the application, and verify the PIN if the card wants it."""
-        self.client.reset()
-        self.is_usim = not sim_only and not self.client.gsm and self.client.exists(USIM)
-        if not self.is_usim:
-            self.client = CardClient(self.client.link, gsm=True)
+    def start(self, *, sim_only: bool) -> None:
+        """All that comes before the PIN."""
+        self.activate(sim_only=sim_only)
         self.read("EF_ECC")
         self.read("EF_LI")
-        if pin is not None:
-            present_pin(self.client, pin)
+
+    def present_pin(self) -> None:
+        """The one that the ME was given, if the card wants it."""
+        if self._pin is not None:
+            present_pin(self.client, self._pin)
         elif pin_is_enabled(self.client):
             raise CardError("the card asks for PIN1, and the reference ME has none; give --pin")
-        self.read("EF_Phase")
+
+    def open(self) -> None:
+        """From the PIN to the service tables."""
+        if not self.is_usim and self.read("EF_Phase")[0] >= _PROFILE_REQUIRED:
+            self.download_profile()
+        self._read_services()
+        if not self.is_usim:
+            self.rehabilitate()
+
+    def reread(self, paths: Container[FilePath] | None) -> None:
+        """The card says that these files have changed, or that any may have."""
+        self.forget([name for name, path in self._paths.items() if paths is None or path in paths])
+        self._read_services()
+        if paths is None:
+            self.ready()
+
+    def _read_services(self) -> None:
         self.read("EF_AD")
-        self._services = (UST if self.is_usim else SST).numbers(self.read("EF_UST")[0])
+        services = (UST if self.is_usim else SST).numbers(self.read("EF_UST")[0])
+        if self._services and services != self._services:
+            self._paths, self._known = {}, {}
+        self._services = services
         self.read("EF_EST")
 
-    def ready(self) -> None:
-        self._status(_INITIALISED)
+    def rehabilitate(self) -> None:
+        """A SIM with FDN or BDN enabled hides two files from an ME that does not (TS 51.011 11.2.1)."""
+        for name in ("EF_IMSI", "EF_LOCI"):
+            path = self.path(name)
+            if path is not None and not self.client.select(path).active:
+                self.client.send(Ins.ACTIVATE_FILE)
 
-    def terminate(self) -> None:
-        self._status(_TERMINATING)
+    def offers(self, service: int) -> bool:
+        """Of EF_UST."""
+        return self.is_usim and service in self._services
+
+    @property
+    def can_suspend(self) -> bool:
+        return self.has("EF_UMPC") and _bit(self.read("EF_UMPC")[0], 3, 2)
+
+    @property
+    def may_be_off_in_edrx(self) -> bool:
+        return _bit(self.read("EF_AD")[0], 3, 4)
+
+    def deactivate(self, marks: Iterable[str]) -> None:
+        """`marks` are the files by which the ME will know the card again (TS 31.102 5.1.10)."""
+        before = {name: self.read(name) for name in marks if self.has(name)}
+        self.power_off(lambda: self.reactivate(before))
+
+    def reactivate(self, before: Mapping[str, list[bytes]]) -> None:
+        self.activate(sim_only=not self.is_usim)
+        self.present_pin()
+        self.forget(before)
+        for name, contents in before.items():
+            if self.read(name) != contents:
+                raise CardError(f"the card's {name} changed while the card was off, so it is another card")
+        self.ready()
+
+    def forget(self, names: Iterable[str]) -> None:
+        """So that they are read anew."""
+        for name in names:
+            self._known.pop(name, None)
 
     def has(self, name: str) -> bool:
-        return self._path(name) is not None
+        return self.path(name) is not None
 
     def read(self, name: str) -> list[bytes]:
         """From the card the first time; after that, as last stored."""
         if name not in self._known:
-            path = self._path(name)
+            path = self.path(name)
             if path is not None:
                 self._known[name] = self.client.read(path).units()
             else:
@@ -92,9 +146,18 @@ class Sim:
                 self._known[name] = self.memory.files.setdefault(name, blank)
         return list(self._known[name])
 
+    def decoded(self, name: str, decode: Callable[[bytes], T]) -> T:
+        """The first record."""
+        try:
+            return decode(self.read(name)[0])
+        except InputError as error:
+            raise CardError(f"the card's {name} cannot be used: {error}") from None
+
     def store(self, name: str, records: list[bytes]) -> None:
         """Update whatever differs from what is there."""
-        path = self._path(name)
+        if self.is_lost:
+            return
+        path = self.path(name)
         for number, (old, new) in enumerate(zip(self.read(name), records, strict=False), 1):
             if new == old:
                 continue
@@ -123,13 +186,13 @@ class Sim:
         summary = codec_of(path).decode(data).summary
         self.timeline.add(CardWrite(self.timeline.now, name_of(path), record, data, summary))
 
-    def _path(self, name: str) -> FilePath | None:
+    def path(self, name: str) -> FilePath | None:
         if name not in self._paths:
             if self.is_usim:
-                path = next((path for path in find(name) if path.aid == USIM.aid), None)
+                path = next((path for path in find(name) if path.aid == USIM.aid or path.parent == MF), None)
             else:
                 path = next(
-                    (path for path in find(_SIM_NAMES.get(name, name)) if path.parent == DF_GSM), None
+                    (path for path in find(_SIM_NAMES.get(name, name)) if path.parent in (DF_GSM, MF)), None
                 )
             if path is not None:
                 spec = EFS[path]
@@ -140,6 +203,7 @@ class Sim:
             self._paths[name] = path
         return self._paths[name]
 
-    def _status(self, indication: int) -> None:
-        if self.is_usim:
-            self.client.send(Ins.STATUS, indication, _NO_DATA, cla=CLASS_UICC)
+
+def _bit(data: bytes, byte: int, bit: int) -> bool:
+    """Both are counted from 1, as in the standards."""
+    return len(data) >= byte and bool(data[byte - 1] >> (bit - 1) & 1)

@@ -1,4 +1,4 @@
-"""What MM, GMM and EMM share while the ME is on: the card's data, the cell, the connection, timers."""
+"""What MM, GMM, EMM and 5GMM share while the ME is on: the card's data, the cell, the connection, timers."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from collections.abc import Callable, Mapping, Set
 
 from usimemu.me.air import Air
 from usimemu.me.causes import Forbids, Rule
+from usimemu.me.leniency import Leniency
 from usimemu.me.selection import Selector
+from usimemu.me.sleep import Sleep
 from usimemu.me.subscriber import Subscriber
 from usimemu.nas.cells import Cell
 from usimemu.nas.messages import Domain, Message
@@ -16,7 +18,12 @@ class Station:
     """`settle` is called after each timer, for the ME to decide what to do next."""
 
     def __init__(
-        self, air: Air, selector: Selector, timers: Mapping[str, int], settle: Callable[[], None]
+        self,
+        air: Air,
+        selector: Selector,
+        timers: Mapping[str, int],
+        settle: Callable[[], None],
+        sleep: type[Sleep],
     ) -> None:
         self.air = air
         self.clock = air.timeline.clock
@@ -29,9 +36,12 @@ class Station:
         self.attached: set[Domain] = set()
         self.wants_packet_service = True  # false once detached for good, until the user asks again
         self.secure = False  # whether the network has started integrity protection on this connection
+        self.leniency = Leniency(self)
+        self.sleep = sleep(self)
+        self.in_data_session = False  # the user's, on this connection
 
     def start_timer(
-        self, name: str, expired: Callable[[], None] | None = None, seconds: int | None = None
+        self, name: str, expired: Callable[[], None] | None = None, seconds: float | None = None
     ) -> None:
         def expire() -> None:
             self.air.timeline.note(f"{name} expires")
@@ -43,20 +53,27 @@ class Station:
 
     def send(self, message: Message) -> None:
         assert self.cell is not None
+        self.sleep.connect()
         self.air.send_up(message, self.cell)
 
     def release(self, *, by_network: bool = False) -> None:
         self.air.release(by_network=by_network)
-        self.secure = False
-        self.clock.stop("T3240", "T3340", "T3440")
+        self.secure = self.in_data_session = False
+        self.clock.stop("T3240", "T3340", "T3440", "T3540")
+
+    def obey(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
+        """Carry out a reject."""
+        doubted = self.settings.lenient and not self.secure
+        self.apply(self.leniency.soften(rule, cell, scope) if doubted else rule, cell, scope)
 
     def apply(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
         """Carry out one row of `causes` for the domains in `scope`."""
+        whole_plmn = rule.forbids in (Forbids.PLMN, Forbids.PLMN_FOR_NOW)
         for domain in Domain:
             if domain not in rule.domains & scope & self.settings.domains:
                 continue
             if rule.status is not None:
-                self.subscriber.set_status(domain, rule.status, plmn_forbidden=rule.forbids is Forbids.PLMN)
+                self.subscriber.set_status(domain, rule.status, plmn_forbidden=whole_plmn)
             if rule.deletes:
                 self.subscriber.delete_identity(domain)
                 self.subscriber.delete_key(domain)

@@ -2,91 +2,115 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Set
+from collections.abc import Set
 from dataclasses import replace
-from typing import ClassVar, TypeVar
+from functools import partial
+from itertools import chain
+from typing import Any, ClassVar
 
-from usimemu.coding.identities import DELETED_AREA_CODES, NO_GUTI, Guti, Imsi, Lai, Plmn, Rai, Tai
-from usimemu.errors import CardError, InputError
+from usimemu.coding.identities import DELETED_AREA_CODES, NO_GUTI, Guti, Lai, Plmn, Rai, Tai
+from usimemu.coding.identities_5g import DELETED_TAC_5G, NO_GUTI_5G, Guti5g
+from usimemu.errors import CardError
 from usimemu.files.codecs.csg import Csg, CsgList
-from usimemu.files.codecs.identity import mnc_length
-from usimemu.files.codecs.keys import NO_KEY, EpsNsc, Kc, Keys
+from usimemu.files.codecs.keys import NO_KEY, Kc, Keys
 from usimemu.files.codecs.location import EpsLoci, EpsUpdateStatus, Loci, PsLoci, UpdateStatus
 from usimemu.files.codecs.plmn_lists import ForbiddenList, Selector, SelectorEntry
 from usimemu.me.causes import Status
+from usimemu.me.privacy import Privacy
 from usimemu.me.sim import Agreed, Sim
+from usimemu.me.stored import CONTEXT_FILES, Loci5g, auth_keys, context_in, context_record
 from usimemu.nas.cells import ANY_TECHNOLOGY, Technology
-from usimemu.nas.context import SecurityContext
 from usimemu.nas.messages import Domain
 
-T = TypeVar("T")
 Preference = tuple[Plmn, frozenset[Technology]]
 
+LOCATION_FILES = {
+    Domain.CS: "EF_LOCI",
+    Domain.PS: "EF_PSLOCI",
+    Domain.EPS: "EF_EPSLOCI",
+    Domain.FGS: "EF_5GS3GPPLOCI",
+}
+_EXTENDED_5G_KEYS = 133  # the service
 _DELETED = DELETED_AREA_CODES[0]  # the PLMN of a deleted area stays (TS 24.008 10.5.1.3)
 _NO_TMSI, _NO_SIGNATURE = b"\xff" * 4, b"\xff" * 3
 _NO_KEYS, _NO_KC = Keys(NO_KEY, b"\xff" * 16, b"\xff" * 16), Kc(b"\xff" * 8, NO_KEY)
 _KEY_FILES = {Domain.CS: ("EF_Keys", "EF_Kc"), Domain.PS: ("EF_KeysPS", "EF_KcGPRS")}
 _TECHNOLOGIES: dict[str, Technology] = {technology.value.upper(): technology for technology in ANY_TECHNOLOGY}
-_USER_SELECTOR = "EF_PLMNwAcT"
+_USER_SELECTOR, _OPERATOR_SELECTOR = "EF_PLMNwAcT", "EF_OPLMNwAcT"
 _SEARCH_STEP, _LONGEST_SEARCH, _DEFAULT_SEARCH = 360, 80, 3600  # TS 23.122 4.4.3.3.1: steps of 6 minutes
 
 
 class Subscriber:
     """Changes reach the card at the next `save`."""
 
-    selectors: ClassVar[tuple[str, ...]] = (_USER_SELECTOR, "EF_OPLMNwAcT")  # best first
+    selectors: ClassVar[tuple[str, ...]] = (_USER_SELECTOR, _OPERATOR_SELECTOR)  # best first
 
-    def __init__(self, sim: Sim, domains: Set[Domain]) -> None:
-        """Read the card in the order of TS 31.102 5.1.1.2."""
+    def __init__(self, sim: Sim, domains: Set[Domain], privacy: type[Privacy]) -> None:
         self.sim = sim
-        self.invalid: set[Domain] = set() if sim.is_usim else {Domain.EPS}  # TS 33.401 6.1.1
-        self.imsi = self._read("EF_IMSI", Imsi.from_bytes)
-        if self.imsi.problem:
-            raise CardError(f"the card's EF_IMSI cannot be used: {self.imsi.problem}")
+        self.domains = domains
+        self.privacy = privacy(sim)
+        self.imsi, self.supi = self.privacy.imsi, self.privacy.supi
+        sim.memory.claim(self.supi)
+        self.invalid: set[Domain] = set()
+        if not sim.is_usim:
+            self.invalid = {Domain.EPS, Domain.FGS}  # TS 33.401 6.1.1
+        elif self.imsi is None:
+            self.invalid = set(Domain) - {Domain.FGS}
+        self._steered: tuple[SelectorEntry, ...] = ()
+        self.load()
+        self.contexts = {
+            domain: sim.decoded(name, partial(context_in, domain))
+            for domain, name in CONTEXT_FILES.items()
+            if domain in domains
+        }
+        if Domain.FGS in domains:
+            sim.read("EF_5GAUTHKEYS")
+
+    def load(self) -> None:
+        """Take the values from the card, in the order of TS 31.102 5.1.1.2."""
+        sim, read, home = self.sim, self.sim.decoded, self.privacy.home
         sim.read("EF_ACC")
-        steps = self._read("EF_HPPLMN", lambda data: int.from_bytes(data[:1], "big"))
+        steps = read("EF_HPPLMN", _first_byte)
         self.search_period = steps * _SEARCH_STEP if steps <= _LONGEST_SEARCH else _DEFAULT_SEARCH
-        home = self.imsi.home(self._read("EF_AD", mnc_length) or 2)
-        self.homes = self._read("EF_EHPLMN", ForbiddenList.from_bytes).plmns or (home,)
+        self.satellite_factor = read("EF_MCHPPLMN", _first_byte) or 1 if sim.has("EF_MCHPPLMN") else 1
+        self.homes = read("EF_EHPLMN", ForbiddenList.from_bytes).plmns or ((home,) if home else ())
         sim.read("EF_HPLMNwAcT")
         self.preferred = self._read_selectors()
-        self.loci = self._read("EF_LOCI", Loci.from_bytes)
-        self.psloci = self._read("EF_PSLOCI", PsLoci.from_bytes)
-        self.epsloci = self._read("EF_EPSLOCI", EpsLoci.from_bytes)
-        self.keys = {d: self._read(names[0], Keys.from_bytes) for d, names in _KEY_FILES.items()}
-        self.kcs = {d: self._read(names[1], Kc.from_bytes) for d, names in _KEY_FILES.items()}
-        self.context = self._read("EF_EPSNSC", _context) if Domain.EPS in domains else None
-        self._keeps_context = Domain.EPS in domains
-        self.forbidden = self._read("EF_FPLMN", ForbiddenList.from_bytes)
+        self.loci = read("EF_LOCI", Loci.from_bytes)
+        self.psloci = read("EF_PSLOCI", PsLoci.from_bytes)
+        self.tracked: dict[Domain, EpsLoci | Loci5g] = {Domain.EPS: read("EF_EPSLOCI", EpsLoci.from_bytes)}
+        if Domain.FGS in self.domains:
+            self.tracked[Domain.FGS] = read("EF_5GS3GPPLOCI", Loci5g.from_bytes)
+        self.keys = {d: read(names[0], Keys.from_bytes) for d, names in _KEY_FILES.items()}
+        self.kcs = {d: read(names[1], Kc.from_bytes) for d, names in _KEY_FILES.items()}
+        self.forbidden = read("EF_FPLMN", ForbiddenList.from_bytes)
         sim.read("EF_START-HFN")
         sim.read("EF_THRESHOLD")
         self.csg_lists = [CsgList.from_bytes(record) for record in sim.read("EF_ACSGL")]
         self.operator_csgs = _csgs([CsgList.from_bytes(record) for record in sim.read("EF_OCSGL")])
+        self._saved = self._values()
 
-    def save(self, *, with_context: bool) -> None:
-        """Without the context, the one on the card is marked invalid."""
-        values: dict[str, Loci | PsLoci | EpsLoci | ForbiddenList | Keys | Kc] = {
+    def save(self, in_use: Set[Domain]) -> None:
+        """The security context of a domain in `in_use` is marked invalid on the card."""
+        values = self._values()
+        for name, value in values.items():
+            if value is not self._saved[name]:
+                self.sim.store(name, [value.to_bytes()])
+        self._saved = values
+        self.sim.store("EF_ACSGL", [record.to_bytes() for record in self.csg_lists])
+        for domain, context in self.contexts.items():
+            name, kept = CONTEXT_FILES[domain], None if domain in in_use else context
+            self.sim.store(name, [context_record(domain, kept, self.sim.read(name)[0])])
+
+    def _values(self) -> dict[str, Loci | PsLoci | EpsLoci | Loci5g | ForbiddenList | Keys | Kc]:
+        return {
             "EF_LOCI": self.loci,
             "EF_PSLOCI": self.psloci,
-            "EF_EPSLOCI": self.epsloci,
+            **{LOCATION_FILES[domain]: loci for domain, loci in self.tracked.items()},
             "EF_FPLMN": self.forbidden,
+            **{names[0]: self.keys[domain] for domain, names in _KEY_FILES.items()},
+            **{names[1]: self.kcs[domain] for domain, names in _KEY_FILES.items()},
         }
-        for domain, (keys, kc) in _KEY_FILES.items():
-            values |= {keys: self.keys[domain], kc: self.kcs[domain]}
-        for name, value in values.items():
-            self.sim.store(name, [value.to_bytes()])
-        self.sim.store("EF_ACSGL", [record.to_bytes() for record in self.csg_lists])
-        if self._keeps_context:
-            self.save_context(self.context if with_context else None)
-
-    def save_context(self, context: SecurityContext | None) -> None:
-        old = self._read("EF_EPSNSC", EpsNsc.from_bytes)
-        if context is not None:
-            counts = context.uplink_count, context.downlink_count
-            new = EpsNsc(context.ksi, context.kasme, *counts, context.algorithms, old.recorded)
-        else:
-            new = replace(old, ksi=NO_KEY, k_asme=b"\xff" * 32) if old.is_valid else old
-        self.sim.store("EF_EPSNSC", [new.to_bytes()])
 
     # Identities and areas. Each is None once deleted; a `stored_` one is as the file has it.
 
@@ -102,17 +126,17 @@ class Subscriber:
     def signature(self) -> bytes | None:
         return None if self.psloci.signature == _NO_SIGNATURE else self.psloci.signature
 
-    @property
-    def guti(self) -> Guti | None:
-        return None if self.epsloci.guti.is_deleted else self.epsloci.guti
+    def guti(self, domain: Domain) -> Guti | Guti5g | None:
+        guti = self.tracked[domain].guti
+        return None if guti.is_deleted else guti
 
     @property
     def lai(self) -> Lai | None:
         return None if self.loci.lai.is_deleted else self.loci.lai
 
-    @property
-    def tai(self) -> Tai | None:
-        return None if self.epsloci.tai.is_deleted else self.epsloci.tai
+    def tai(self, domain: Domain) -> Tai | None:
+        tai = self.tracked[domain].tai
+        return None if tai.is_deleted else tai
 
     @property
     def stored_lai(self) -> Lai:
@@ -141,21 +165,23 @@ class Subscriber:
             self.psloci, p_tmsi=ptmsi, signature=signature, plmn=rai.plmn, lac=rai.lai.lac, rac=rai.rac
         )
 
-    def locate_eps(self, tai: Tai, guti: Guti | None) -> None:
-        self.epsloci = replace(self.epsloci, guti=guti or self.epsloci.guti, plmn=tai.plmn, tac=tai.tac)
+    def locate(self, domain: Domain, tai: Tai, guti: Guti | Guti5g | None) -> None:
+        self._track(domain, guti=guti or self.tracked[domain].guti, plmn=tai.plmn, tac=tai.tac)
 
     def delete_identity(self, domain: Domain) -> None:
         if domain is Domain.CS:
             self.loci = replace(self.loci, tmsi=_NO_TMSI, lac=_DELETED)
         elif domain is Domain.PS:
             self.psloci = replace(self.psloci, p_tmsi=_NO_TMSI, signature=_NO_SIGNATURE, lac=_DELETED)
+        elif domain is Domain.EPS:
+            self._track(domain, guti=NO_GUTI, tac=_DELETED)
         else:
-            self.epsloci = replace(self.epsloci, guti=NO_GUTI, tac=_DELETED)
+            self._track(domain, guti=NO_GUTI_5G, tac=DELETED_TAC_5G)
 
     def set_status(self, domain: Domain, status: Status, *, plmn_forbidden: bool = False) -> None:
         """For CS and PS, the card says whether the PLMN or only the area is not allowed."""
-        if domain is Domain.EPS:
-            self.epsloci = replace(self.epsloci, status=EpsUpdateStatus[status.name])
+        if domain in self.tracked:
+            self._track(domain, status=EpsUpdateStatus[status.name])
             return
         refused = UpdateStatus.PLMN_NOT_ALLOWED if plmn_forbidden else UpdateStatus.AREA_NOT_ALLOWED
         coded = refused if status is Status.ROAMING_NOT_ALLOWED else UpdateStatus[status.name]
@@ -170,8 +196,9 @@ class Subscriber:
     # Keys
 
     def ksi(self, domain: Domain) -> int:
-        if domain is Domain.EPS:
-            return self.context.ksi if self.context else NO_KEY
+        if domain in CONTEXT_FILES:
+            context = self.contexts[domain]
+            return context.ksi if context else NO_KEY
         keys, kc = self.keys[domain], self.kcs[domain]
         return keys.ksi if keys.is_valid else kc.sequence if kc.is_valid else NO_KEY
 
@@ -179,9 +206,14 @@ class Subscriber:
         self.keys[domain] = Keys(ksi, agreed.ck, agreed.ik) if agreed.ck else _NO_KEYS
         self.kcs[domain] = Kc(agreed.kc, ksi) if agreed.kc else _NO_KC
 
+    def store_auth_keys(self, kausf: bytes, kseaf: bytes) -> None:
+        size = len(self.sim.read("EF_5GAUTHKEYS")[0])
+        data = auth_keys(kausf, kseaf, extended=self.sim.offers(_EXTENDED_5G_KEYS))
+        self.sim.store("EF_5GAUTHKEYS", [data.ljust(size, b"\xff")])
+
     def delete_key(self, domain: Domain) -> None:
-        if domain is Domain.EPS:
-            self.context = None
+        if domain in CONTEXT_FILES:
+            self.contexts[domain] = None
         elif self.ksi(domain) != NO_KEY:
             self.keys[domain], self.kcs[domain] = _NO_KEYS, _NO_KC
 
@@ -199,12 +231,19 @@ class Subscriber:
 
     def prefer(self, place: int, entry: SelectorEntry) -> None:
         """Replace one entry of the user's selector, counted from 1, and store it (TS 31.102 5.3.6)."""
-        entries = list(self._read(_USER_SELECTOR, Selector.from_bytes).entries)
+        entries = list(self.sim.decoded(_USER_SELECTOR, Selector.from_bytes).entries)
         if place > len(entries):
             raise CardError(f"the card's {_USER_SELECTOR} has {len(entries)} entries, so no entry {place}")
         entries[place - 1] = entry
         self.sim.store(_USER_SELECTOR, [Selector(tuple(entries)).to_bytes()])
         self.preferred = self._read_selectors()
+
+    def steer(self, entries: tuple[SelectorEntry, ...]) -> None:
+        """They replace the best of the operator's list, in the ME alone, and are no longer forbidden."""
+        self._steered = entries
+        self.preferred = self._read_selectors()
+        for entry in entries:
+            self.allow_plmn(entry.plmn)
 
     @property
     def permitted_csgs(self) -> set[tuple[Plmn, int]]:
@@ -230,21 +269,22 @@ class Subscriber:
                 self.csg_lists[number] = longer
                 return
 
-    def _location(self, domain: Domain) -> Loci | PsLoci | EpsLoci:
-        return self.loci if domain is Domain.CS else self.psloci if domain is Domain.PS else self.epsloci
+    def _location(self, domain: Domain) -> Loci | PsLoci | EpsLoci | Loci5g:
+        return self.tracked.get(domain) or (self.loci if domain is Domain.CS else self.psloci)
 
-    def _read(self, name: str, decode: Callable[[bytes], T]) -> T:
-        try:
-            return decode(self.sim.read(name)[0])
-        except InputError as error:
-            raise CardError(f"the card's {name} cannot be used: {error}") from None
+    def _track(self, domain: Domain, **changes: Any) -> None:
+        self.tracked[domain] = replace(self.tracked[domain], **changes)
 
     def _read_selectors(self) -> list[Preference]:
         """EF_PLMNsel counts only on a card with neither selector with technologies (TS 23.122 4.4.3.1.1)."""
         names = [name for name in self.selectors if self.sim.has(name)]
-        if not names:
-            return [(p, ANY_TECHNOLOGY) for p in self._read("EF_PLMNsel", ForbiddenList.from_bytes).plmns]
-        entries = [entry for name in names for entry in self._read(name, Selector.from_bytes).entries]
+        if not names and not self._steered:
+            return [
+                (p, ANY_TECHNOLOGY) for p in self.sim.decoded("EF_PLMNsel", ForbiddenList.from_bytes).plmns
+            ]
+        lists = {name: self.sim.decoded(name, Selector.from_bytes).entries for name in names}
+        lists[_OPERATOR_SELECTOR] = self._steered + lists.get(_OPERATOR_SELECTOR, ())[len(self._steered) :]
+        entries = chain.from_iterable(lists.values())
         return [(entry.plmn, _technologies(entry)) for entry in entries if not entry.plmn.is_empty]
 
 
@@ -264,9 +304,5 @@ def _csgs(records: list[CsgList]) -> set[tuple[Plmn, int]]:
     return {(csg.plmn, csg.csg_id) for record in records for csg in record.entries}
 
 
-def _context(record: bytes) -> SecurityContext | None:
-    stored = EpsNsc.from_bytes(record)
-    if not stored.is_valid:
-        return None
-    counts = stored.uplink_count, stored.downlink_count
-    return SecurityContext(stored.ksi, stored.k_asme, *counts, stored.algorithms)
+def _first_byte(data: bytes) -> int:
+    return int.from_bytes(data[:1], "big")

@@ -13,11 +13,22 @@ from usimemu.nas.settings import Mode, Settings
 from usimemu.storage.document import LocatedError, Node
 
 MANUAL = {"automatic": False, "manual": True}
+_LONGEST_ACTIVE_TIME = 31 * 360  # TS 24.008 10.5.7.4
+_USUAL_EDRX = 0x15  # a cycle of 81.92 seconds
 
 
 def _rats(node: Node) -> frozenset[Rat]:
     words = [item._replace(value=word.strip()) for item in node.items() for word in item.text().split(",")]
     return frozenset(member(word, Rat) for word in words)
+
+
+def _active_time(node: Node) -> int | None:
+    return None if node.text().lower() == "no" else node.integer(0, _LONGEST_ACTIVE_TIME)
+
+
+def _edrx(node: Node) -> int | None:
+    words = {"yes": _USUAL_EDRX, "no": None}
+    return words[node.text().lower()] if node.text().lower() in words else node.hex(1)[0]
 
 
 # Each key, the field of `Settings` that it sets, and how its value is read.
@@ -28,6 +39,10 @@ _KEYS: dict[str, tuple[str, Callable[[Node], Any]]] = {
     "selection": ("manual", lambda node: node.choice(MANUAL)),
     "pdp_context": ("pdp_context", Node.flag),
     "lenient": ("lenient", Node.flag),
+    "reject_limit": ("reject_limit", lambda node: node.integer(0, 10)),
+    "psm": ("active_time", _active_time),
+    "edrx": ("edrx", _edrx),
+    "polling": ("polling", lambda node: node.integer(0, 3600)),
 }
 
 

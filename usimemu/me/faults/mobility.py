@@ -1,38 +1,25 @@
-"""Ways to break the reference ME, to show that a case catches them. Each replaces one part."""
+"""Faults in MM, GMM and EMM, and in the selection of a PLMN."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Set
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any
 
-from usimemu.coding.identities import Plmn
-from usimemu.coding.text import quoted
-from usimemu.errors import InputError, suggestion
+from usimemu.coding.identities import Imsi, Plmn
 from usimemu.files.codecs.plmn_lists import ForbiddenList
-from usimemu.me.causes import Forbids
+from usimemu.me.causes import ATTACH_REJECT, Forbids, Rule, Status
 from usimemu.me.emm import Emm
 from usimemu.me.equipment import Parts
+from usimemu.me.faults.common import Fault, never_storing
+from usimemu.me.mm import Mm
 from usimemu.me.selection import Selector
 from usimemu.me.sim import Sim
+from usimemu.me.station import Station
 from usimemu.me.subscriber import Subscriber
 from usimemu.nas.cells import ANY_TECHNOLOGY, Cell
-from usimemu.nas.messages import Domain, Message, Name
+from usimemu.nas.messages import Cause, Domain, Message, Name
 from usimemu.nas.settings import TIMERS
-
-
-class Fault(NamedTuple):
-    summary: str
-    parts: Parts
-
-
-def _never_storing(*names: str) -> Parts:
-    class Forgetful(Sim):
-        def store(self, name: str, records: list[bytes]) -> None:
-            if name not in names:
-                super().store(name, records)
-
-    return Parts(sim=Forgetful)
 
 
 def _keeping_identity(kept: Domain) -> Parts:
@@ -51,6 +38,85 @@ def _never_forbidding(*ignored: Forbids) -> Parts:
                 super().forbid(what, cell)
 
     return Parts(selector=Lenient)
+
+
+def _misreading(cause: int, **changes: Any) -> Parts:
+    class Mistaken(Station):
+        def obey(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
+            super().obey(replace(rule, **changes) if rule is ATTACH_REJECT[cause] else rule, cell, scope)
+
+    return Parts(station=Mistaken)
+
+
+class _GprsKeyKept(Station):
+    def obey(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
+        subscriber = self.subscriber
+        kept = subscriber.keys[Domain.PS], subscriber.kcs[Domain.PS]
+        super().obey(rule, cell, scope)
+        if rule is ATTACH_REJECT[14]:
+            subscriber.keys[Domain.PS], subscriber.kcs[Domain.PS] = kept
+
+
+class _NoGu3(Station):
+    def obey(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
+        super().obey(rule, cell, scope)
+        if rule is ATTACH_REJECT[14]:
+            self.subscriber.set_status(Domain.PS, Status.NOT_UPDATED)
+
+
+class _NoEmmEquivalents(Selector):
+    def registered(self, cell: Cell, domain: Domain, equivalents: Iterable[Plmn] | None) -> None:
+        super().registered(cell, domain, None if domain is Domain.EPS else equivalents)
+
+
+class _VolatileEquivalents(Sim):
+    def terminate(self) -> None:
+        super().terminate()
+        self.memory.equivalents = ()
+
+
+class _HastyDeletion(Emm):
+    def failed(self, request: Message, cell: Cell) -> None:
+        super().failed(request, cell)
+        if self.is_attach(request):
+            self.subscriber.delete_identity(self.domain)
+
+
+class _AllAllowed(Subscriber):
+    def allow_plmn(self, plmn: Plmn) -> None:
+        if plmn in self.forbidden_plmns:
+            self.forbidden = self.forbidden.clear()
+
+
+class _Impatient(Emm):
+    _discarded = False
+
+    def allowed_plain(self, message: Message) -> bool:
+        self._discarded = message.cause == Cause.CSG_NOT_AUTHORIZED
+        return super().allowed_plain(message)
+
+    def count_attempt(self) -> None:
+        super().count_attempt()
+        if self._discarded:
+            self.station.clock.stop(self.retry_timer)
+
+
+class _AnyTmsi(Mm):
+    def paged(self, paging: Message, cell: Cell) -> None:
+        super().paged(replace(paging, tmsi=self.subscriber.tmsi) if paging.tmsi else paging, cell)
+
+
+class _ShortTmsi(Subscriber):
+    @property
+    def tmsi(self) -> bytes | None:
+        tmsi = super().tmsi
+        return tmsi and tmsi.lstrip(b"\x00").ljust(4, b"\x00")
+
+
+class _PaddedImsi(Subscriber):
+    def load(self) -> None:
+        super().load()
+        self.imsi = self.imsi and Imsi(self.imsi.digits.ljust(15, "0"))
 
 
 class _KeepKeys(Subscriber):
@@ -86,14 +152,14 @@ class _StillValid(Subscriber):
 
 
 class _NoSelectors(Subscriber):
-    def __init__(self, sim: Sim, domains: Set[Domain]) -> None:
-        super().__init__(sim, domains)
+    def load(self) -> None:
+        super().load()
         self.preferred = []
 
 
 class _NoTechnologies(Subscriber):
-    def __init__(self, sim: Sim, domains: Set[Domain]) -> None:
-        super().__init__(sim, domains)
+    def load(self) -> None:
+        super().load()
         self.preferred = [(plmn, ANY_TECHNOLOGY) for plmn, _ in self.preferred]
 
 
@@ -106,14 +172,14 @@ class _NoOperator(Subscriber):
 
 
 class _NoSearch(Subscriber):
-    def __init__(self, sim: Sim, domains: Set[Domain]) -> None:
-        super().__init__(sim, domains)
+    def load(self) -> None:
+        super().load()
         self.search_period = 0
 
 
 class _EagerContext(Subscriber):
-    def save(self, *, with_context: bool) -> None:
-        super().save(with_context=True)
+    def save(self, in_use: Set[Domain]) -> None:
+        super().save(in_use - {Domain.EPS})
 
 
 class _NoServiceTable(Sim):
@@ -183,15 +249,15 @@ FAULTS = {
     "keep-card-valid": Fault("Goes on using a card that was declared invalid", Parts(subscriber=_StillValid)),
     "fplmn-no-shift": Fault("Overwrites the last entry of a full EF_FPLMN", Parts(subscriber=_NoShift)),
     "fplmn-always-shift": Fault("Shifts EF_FPLMN even when it has a gap", Parts(subscriber=_AlwaysShift)),
-    "fplmn-not-stored": Fault("Never writes EF_FPLMN", _never_storing("EF_FPLMN")),
+    "fplmn-not-stored": Fault("Never writes EF_FPLMN", never_storing("EF_FPLMN")),
     "fplmn-not-removed": Fault("Leaves a PLMN forbidden after a success", Parts(subscriber=_StillForbidden)),
     "location-not-stored": Fault(
-        "Never writes a location file", _never_storing("EF_LOCI", "EF_PSLOCI", "EF_EPSLOCI")
+        "Never writes a location file", never_storing("EF_LOCI", "EF_PSLOCI", "EF_EPSLOCI")
     ),
-    "keys-not-stored": Fault("Never writes a CS or PS key file", _never_storing(*_KEY_FILES)),
-    "context-not-stored": Fault("Never writes EF_EPSNSC", _never_storing("EF_EPSNSC")),
+    "keys-not-stored": Fault("Never writes a CS or PS key file", never_storing(*_KEY_FILES)),
+    "context-not-stored": Fault("Never writes EF_EPSNSC", never_storing("EF_EPSNSC")),
     "context-stored-early": Fault("Writes EF_EPSNSC while it is attached", Parts(subscriber=_EagerContext)),
-    "selector-not-stored": Fault("Never writes EF_PLMNwAcT", _never_storing("EF_PLMNwAcT")),
+    "selector-not-stored": Fault("Never writes EF_PLMNwAcT", never_storing("EF_PLMNwAcT")),
     "memory-not-stored": Fault("Forgets at switch-off what the card has no file for", Parts(sim=_Volatile)),
     "rejected-csg-added": Fault("Allows a CSG that has rejected it", Parts(selector=_RejectedCsgAdded)),
     "csg-not-added": Fault("Does not add a CSG that was selected by hand", Parts(subscriber=_CsgNotAdded)),
@@ -212,12 +278,30 @@ FAULTS = {
     "trust-plain-reject": Fault("Obeys cause 25 without integrity protection", Parts(emm=_Trusting)),
     "no-attempt-limit": Fault("Never stops retrying after T3411", Parts(emm=_Tireless)),
     "short-t3402": Fault("Waits 2 minutes for T3402, not 12", Parts(timers=TIMERS | {"T3402": 120})),
+    "ignore-equivalent-plmns": Fault(
+        "Ignores the equivalent PLMNs in EMM", Parts(selector=_NoEmmEquivalents)
+    ),
+    "lose-equivalent-plmns": Fault(
+        "Loses the equivalent PLMNs at switch-off", Parts(sim=_VolatileEquivalents)
+    ),
+    "cause-11-keeps-equivalents": Fault(
+        "Keeps the equivalent PLMNs after cause 11", _misreading(11, drops_equivalents=False)
+    ),
+    "cause-13-no-selection": Fault(
+        "Makes no PLMN selection after cause 13", _misreading(13, selects_plmn=False)
+    ),
+    "cause-14-area-only": Fault(
+        "Forbids only the area after cause 14", _misreading(14, forbids=Forbids.AREA_FOR_ROAMING)
+    ),
+    "cause-14-keeps-gprs-key": Fault("Keeps the GPRS key after cause 14", Parts(station=_GprsKeyKept)),
+    "cause-14-no-gu3": Fault("Sets GU2, not GU3, after cause 14", Parts(station=_NoGu3)),
+    "cause-25-retry-at-once": Fault("Retries at once after a plain cause 25", Parts(emm=_Impatient)),
+    "guti-deleted-early": Fault(
+        "Deletes the GUTI at the first failed attempt, not the fifth", Parts(emm=_HastyDeletion)
+    ),
+    "fplmn-cleared": Fault("Clears all of EF_FPLMN after one success", Parts(subscriber=_AllAllowed)),
+    "short-t3247": Fault("Waits 1 minute for T3247, not 30 to 60", Parts(timers=TIMERS | {"T3247": 60})),
+    "ignore-paged-tmsi": Fault("Takes any TMSI in paging for its own", Parts(mm=_AnyTmsi)),
+    "tmsi-zeros-dropped": Fault("Drops the leading zeros of its TMSI", Parts(subscriber=_ShortTmsi)),
+    "imsi-padded": Fault("Fills a short IMSI with zeros", Parts(subscriber=_PaddedImsi)),
 }
-
-
-def parts_for(fault: str | None) -> Parts:
-    if fault is None:
-        return Parts()
-    if fault not in FAULTS:
-        raise InputError(f"there is no fault {quoted(fault)}; {suggestion(fault, FAULTS)}")
-    return FAULTS[fault].parts
