@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import click
 
 from usimemu.auth.credentials import Credentials
+from usimemu.bench.hands import require_virtual_card
 from usimemu.bench.runner import Run, run_case
 from usimemu.card.key_store import credentials_of
 from usimemu.card.model import CardData
@@ -159,6 +160,8 @@ def command(
     access = _Access(keys, pin, adm, force_adm)
     access.credentials(cases[0].card)
     address = None if card is None else CardAddress.parse(card)
+    for script in scripts if address and not address.image else ():
+        require_virtual_card(script)
     if trace and address and address.image and is_part_of_image(trace, address.image):
         raise InputError(f"{trace} is the card's image; give the trace another name")
     sources = [address.image if address else None, *(case.file.path for case in cases)]

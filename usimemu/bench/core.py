@@ -83,7 +83,8 @@ class Core:
             raise StuckError(f"expected {what}, but the ME sent nothing for {within:g} s")
         sent = self.air.uplink.popleft()
         message = sent.message
-        if message.name in PROCEDURES or message.name in (Name.PAGING_RESPONSE, Name.DETACH_REQUEST):
+        others = Name.PAGING_RESPONSE, Name.DETACH_REQUEST, Name.DEREGISTRATION_REQUEST
+        if message.name in PROCEDURES or message.name in others:
             self.request = message
         context = self.contexts.get(message.layer)
         self.verified = context is not None and context.verify(message, uplink=True)

@@ -7,7 +7,8 @@ from itertools import chain
 from typing import NamedTuple
 
 from usimemu.auth.credentials import Credentials
-from usimemu.bench.core import Core, KeysError, StuckError
+from usimemu.bench.core import KeysError, StuckError
+from usimemu.bench.core_5g import Core5g
 from usimemu.bench.hands import Hands
 from usimemu.bench.player import Player
 from usimemu.bench.reference import Reference
@@ -102,8 +103,8 @@ class _Runner:
         self.timeline = Timeline(Clock())
         self.tap = Tap(link, self.timeline)
         self.me = Equipment(self.tap, Air(self.timeline), script.settings, parts_for(fault), pin)
-        far = Reference(Hands(self.me))
-        core = Core(self.me.air, far.deliver, credentials, umts=not script.settings.sim_only)
+        far = Reference(hands := Hands(self.me, script, link))
+        core = Core5g(self.me.air, far.deliver, credentials, hands.supi, umts=not script.settings.sim_only)
         self.player = Player(core, far)
         self.checks: list[StepCheck] = []
         self.moments: dict[str, dict[FilePath, Contents]] = {}
