@@ -89,7 +89,7 @@ def read_plain(
     try:
         if layer is Layer.UNKNOWN:
             raise InputError(f"no NAS message starts with {data[0]:02X}" if data else "it is empty")
-        if Sealed.from_bytes(data):
+        if layer is Layer.EMM and data[0] >> 4:  # in 5GMM, some cores repeat the header type inside
             raise InputError("it has a second security header")
         code = type_of(layer, data)
         readings = _readings(layer, code)
