@@ -1,6 +1,6 @@
 """Paging, which belongs to the radio layer of each technology, as a GSMTAP packet.
 
-Each message has one fixed shape, so its bits are written out: pycrate's RRC modules take seconds to load.
+Each message has one fixed shape, so its bits are written out.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ _FEWEST_DIGITS = 6
 
 
 def paging_datagram(message: Message, rat: Rat) -> bytes:
-    known = {"domain", "imsi", "guti"} if rat is Rat.EUTRAN else {"domain", "imsi", "tmsi", "ptmsi"}
+    known = {"domain", "imsi", "guti", "s_tmsi"} if rat is Rat.EUTRAN else {"domain", "imsi", "tmsi", "ptmsi"}
     if unknown := message.elements().keys() - known:
         raise InputError(f"there is no coding of its element '{min(unknown)}'")
     if rat is Rat.EUTRAN:
@@ -27,10 +27,19 @@ def paging_datagram(message: Message, rat: Rat) -> bytes:
     return gsmtap.datagram(gsmtap.TYPE_UM, _geran(message), sub_type=gsmtap.UM_PCH)
 
 
+def s_tmsi_of(paging: Message, *, size: int) -> bytes:
+    """An S-TMSI or a 5G-S-TMSI is the end of its GUTI."""
+    if not (paging.guti or paging.s_tmsi):
+        raise InputError("it has no temporary identity")
+    return paging.s_tmsi or paging.guti.to_bytes()[-size:]
+
+
 def _eutran(message: Message) -> bytes:
     """Paging of TS 36.331 in unaligned PER: only a list, of one record."""
-    guti = message.guti
-    identity = f"0 {guti.mme_code:08b} {guti.m_tmsi:032b}" if guti else f"1 {_digits(message.imsi)}"
+    if message.imsi:
+        identity = f"1 {_digits(message.imsi)}"
+    else:
+        identity = f"0 {int.from_bytes(s_tmsi_of(message, size=5), 'big'):040b}"
     return ie.bits(f"0 1000 0000 0 0 {identity} {message.domain is Domain.CS:d}")
 
 

@@ -29,6 +29,7 @@ class Carried(NamedTuple):
     rac: int | None = None
     paged: tuple[Message, ...] = ()
     powered: bool | None = None
+    card_off: bool = False
     levels: Mapping[Cell, Level] | None = None
 
 

@@ -1,7 +1,7 @@
 """What a run knows and the air does not say, as GSMTAP log packets in the run's capture.
 
 Each is the word `usimemu` and one JSON object: `cell` for the cell of the messages that follow, `cells` for
-all that are on the air, `power`, or `released` with the side that did it.
+all that are on the air, `power`, `card`, `released` with the side that did it, or `run` at the end.
 """
 
 from __future__ import annotations
@@ -33,9 +33,13 @@ def write(said: Carried) -> bytes:
         ]
     if said.powered is not None:
         remark["power"] = "on" if said.powered else "off"
+    if said.card_off:
+        remark["card"] = "off"
     if said.released:
         remark["released"] = "me" if said.uplink else "network"
-    return _HEADER.pack(_NAME, _NOTICE, b"run") + _NAME + b" " + json.dumps(remark).encode()
+    return (
+        _HEADER.pack(_NAME, _NOTICE, b"run") + _NAME + b" " + json.dumps(remark or {"run": "ended"}).encode()
+    )
 
 
 def read(packet: bytes) -> Carried:
@@ -50,6 +54,7 @@ def read(packet: bytes) -> Carried:
         released="released" in remark,
         cell=_cell(remark["cell"]) if "cell" in remark else None,
         powered=remark["power"] == "on" if "power" in remark else None,
+        card_off=remark.get("card") == "off",
         levels=levels if "cells" in remark else None,
     )
 
