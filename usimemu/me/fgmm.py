@@ -46,6 +46,7 @@ class Fgmm(SecuredMobility):
     def __init__(self, station: Station) -> None:
         super().__init__(station)
         self._suci: Suci | None = None  # it counts only while T3519 runs
+        self._kept_back: Message | None = None
         self._new_keys = b"", b""  # K_AUSF and K_SEAF of the new context
 
     def identity(self) -> dict[str, Any]:
@@ -55,8 +56,7 @@ class Fgmm(SecuredMobility):
         return {}
 
     def whereabouts(self, *, combined: bool) -> dict[str, Any]:
-        """The TAI may not be sent in clear (4.4.6)."""
-        return {"tai": self.subscriber.tai(self.domain) if self.context else None}
+        return {"tai": self.subscriber.tai(self.domain)}
 
     def rules_for(self, request: Message) -> Mapping[int, causes.Rule]:
         return causes.REGISTRATION_REJECT if self.is_attach(request) else super().rules_for(request)
@@ -65,6 +65,11 @@ class Fgmm(SecuredMobility):
         """The SUCI is made only now, so that none is made for a request that has to wait."""
         if message.name in _NAMING and message.guti is None:
             message = replace(message, suci=self.suci())
+        if message.name is Name.REGISTRATION_REQUEST and self.context is None:
+            # 4.4.6: what may not go in clear follows once security has started.
+            self._kept_back, message = message, replace(message, tai=None, partial=True)
+        elif message.name is Name.SECURITY_MODE_COMPLETE:
+            self._kept_back, message = None, replace(message, inner=self._kept_back)
         super().send(message)
 
     def suci(self) -> Suci:

@@ -14,7 +14,7 @@ from usimemu.storage.document import LocatedError, Node
 
 MANUAL = {"automatic": False, "manual": True}
 _LONGEST_ACTIVE_TIME = 31 * 360  # TS 24.008 10.5.7.4
-_USUAL_EDRX = 0x15  # a cycle of 81.92 seconds
+_USUAL_EDRX = 0x25  # a cycle of 81.92 seconds
 
 
 def _rats(node: Node) -> frozenset[Rat]:
