@@ -48,10 +48,8 @@ def require_virtual_card(script: Script) -> None:
 class Hands:
     """`link` is the card itself, not the way by which the ME reaches it."""
 
-    def __init__(self, me: Equipment, script: Script | None = None, link: Link | None = None) -> None:
+    def __init__(self, me: Equipment, script: Script, link: Link) -> None:
         self.me = me
-        if script is None or link is None:
-            return
         self._case = script.case
         self._link = link
         if not isinstance(link, VirtualLink):
