@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -11,7 +11,7 @@ import click
 
 from usimemu.coding.keys import parse_adm, parse_pin
 from usimemu.coding.text import parse_integer, quoted
-from usimemu.errors import InputError
+from usimemu.errors import BusyError, InputError
 from usimemu.terminal.address import CardAddress
 
 from .output import tell
@@ -116,12 +116,20 @@ case_options = options(
 )
 secret_options = options(
     click.option("--ki", metavar="HEX", help="The subscriber key K."),
-    click.option("--opc", metavar="HEX", help="Milenage's OPc."),
-    click.option("--op", metavar="HEX", help="Milenage's OP, in place of OPc."),
-    click.option("--algorithm", metavar="NAME", help="milenage, xor or xor-2g."),
+    click.option("--opc", metavar="HEX", help="Milenage's OPc, or TUAK's TOPc."),
+    click.option("--op", metavar="HEX", help="OP or TOP, in place of OPc."),
+    click.option(
+        "--algorithm", metavar="NAME", help="milenage, tuak, xor, xor-2g, or comp128v1 to comp128v3."
+    ),
     click.option("--pin", metavar="DIGITS", help="Set and enable PIN1."),
     click.option("--puk", metavar="DIGITS", help="The unblock code of PIN1."),
     click.option("--adm", metavar="KEY", help="ADM1: 8 characters, or 16 hex digits."),
+)
+refresh_option = click.option(
+    "--refresh",
+    metavar="MODE",
+    help="How a served image tells the ME: auto (the default), none, file-change, init, init-file-change, "
+    "init-full, reset, application-reset, session-reset or steering.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 show_secrets_option = click.option("--show-secrets", is_flag=True, help="Do not mask keys and PINs.")
@@ -164,3 +172,28 @@ def open_card(address: CardAddress, *, writing: bool, pin: bytes | None = None) 
         if pin and not address.image:
             present_pin(client, pin)
         yield client
+
+
+@contextmanager
+def edit_card(address: CardAddress, pin: bytes | None, refresh: str | None) -> Iterator[CardClient]:
+    """As `open_card` for writing, but an image may be served meanwhile. Its server then makes the changes."""
+    with ExitStack() as stack:
+        try:
+            client = stack.enter_context(open_card(address, writing=True, pin=pin))
+        except BusyError:
+            from usimemu.storage.images.edits import is_served
+
+            if not (address.image and is_served(address.image)):
+                raise
+        else:
+            if refresh:
+                raise InputError(f"--refresh is for an image that is being served, and {address} is not")
+            yield client
+            return
+    from usimemu.terminal.client import CardClient
+    from usimemu.terminal.served_image import ServedImageLink
+
+    link = ServedImageLink(Path(address.target))
+    yield CardClient(link)
+    if words := link.commit((refresh or "auto").lower()):
+        tell(f"{address} is being served; {words}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import reduce
+from typing import Any
 
 import click
 
@@ -12,10 +13,20 @@ from usimemu.files.codecs.plmn_lists import ForbiddenList
 from usimemu.files.lookup import full_name
 from usimemu.terminal.forbidden import FILE, edit_lists, read_lists
 
-from .common import adm_options, card_option, choose_card, json_option, open_card, options, pin_option
+from .common import (
+    adm_options,
+    card_option,
+    choose_card,
+    edit_card,
+    json_option,
+    open_card,
+    options,
+    pin_option,
+    refresh_option,
+)
 from .output import say, say_json, tell, warn
 
-_editing_options = options(card_option, pin_option, adm_options)
+_editing_options = options(card_option, pin_option, adm_options, refresh_option)
 _plmns_argument = click.argument("names", metavar="PLMN...", nargs=-1, required=True)
 
 
@@ -62,9 +73,7 @@ def list_(card: str | None, pin: bytes | None, as_json: bool) -> None:
 @command.command()
 @_plmns_argument
 @_editing_options
-def add(
-    names: tuple[str, ...], card: str | None, pin: bytes | None, adm: bytes | None, force_adm: bool
-) -> None:
+def add(names: tuple[str, ...], **access: Any) -> None:
     """Forbid networks as an ME would: a gap is filled first, and a full list loses its oldest entry.
 
     \b
@@ -72,15 +81,13 @@ def add(
       usimemu fplmn add 234-01 310/410
     """
     plmns = [Plmn.parse(name) for name in names]
-    _edit(lambda old: reduce(ForbiddenList.add, plmns, old), card, pin, adm, force_adm, report_lost=True)
+    _edit(lambda old: reduce(ForbiddenList.add, plmns, old), report_lost=True, **access)
 
 
 @command.command()
 @_plmns_argument
 @_editing_options
-def remove(
-    names: tuple[str, ...], card: str | None, pin: bytes | None, adm: bytes | None, force_adm: bool
-) -> None:
+def remove(names: tuple[str, ...], **access: Any) -> None:
     """Take networks off the list.
 
     \b
@@ -88,19 +95,19 @@ def remove(
       usimemu fplmn remove 234-01
     """
     plmns = [Plmn.parse(name) for name in names]
-    _edit(lambda old: reduce(ForbiddenList.remove, plmns, old), card, pin, adm, force_adm)
+    _edit(lambda old: reduce(ForbiddenList.remove, plmns, old), **access)
 
 
 @command.command()
 @_editing_options
-def clear(card: str | None, pin: bytes | None, adm: bytes | None, force_adm: bool) -> None:
+def clear(**access: Any) -> None:
     """Empty the list.
 
     \b
     Example:
       usimemu fplmn clear --card pcsc:0
     """
-    _edit(ForbiddenList.clear, card, pin, adm, force_adm)
+    _edit(ForbiddenList.clear, **access)
 
 
 def _edit(
@@ -109,10 +116,11 @@ def _edit(
     pin: bytes | None,
     adm: bytes | None,
     force_adm: bool,
+    refresh: str | None,
     *,
     report_lost: bool = False,
 ) -> None:
-    with open_card(choose_card(card, writing=True, keys=(pin, adm)), writing=True, pin=pin) as client:
+    with edit_card(choose_card(card, writing=True, keys=(pin, adm)), pin, refresh) as client:
         first = client.find(FILE)
         old, new = edit_lists(client, change, adm, force=force_adm)
     if new == old:

@@ -9,9 +9,11 @@ import time
 from contextlib import ExitStack, suppress
 from functools import lru_cache, partial
 from pathlib import Path
+from threading import Thread
 
 import click
 
+from usimemu.card.fault_rules import FaultRule
 from usimemu.card.uicc import Card
 from usimemu.coding.text import MASK, printable
 from usimemu.conformance import evidence
@@ -25,6 +27,7 @@ from usimemu.serve.sap_messages import Dialect
 from usimemu.serve.served import ServedCard, Server, Written
 from usimemu.serve.vpcd import DEFAULT_ADDRESS, VpcdServer
 from usimemu.storage.disk import is_there
+from usimemu.storage.images.edits import taking_edits
 from usimemu.storage.images.image import Image, create_image, is_part_of_image, read_image
 
 from .common import (
@@ -74,6 +77,14 @@ from .verdict_output import EXIT_STATUS, say_result
     callback=parsed_by(parse_host_port),
     help="Send every exchange as GSMTAP, such as to 127.0.0.1:4729.",
 )
+@click.option(
+    "--inject",
+    "rules",
+    metavar="RULE",
+    multiple=True,
+    help="Misbehave: what to match (command=, file=, occurrence=, after=) and what to do (status=, delay=, "
+    "mute, tear, remove, wrong-directory), with commas between. It may be repeated.",
+)
 @click.option("--quiet", is_flag=True, help="Do not print the writes.")
 @show_secrets_option
 def command(
@@ -86,17 +97,20 @@ def command(
     sap_dialect: str | None,
     trace: Path | None,
     gsmtap: tuple[str, int] | None,
+    rules: tuple[str, ...],
     quiet: bool,
     show_secrets: bool,
 ) -> None:
     """Offer a virtual card to a terminal, until Ctrl-C. Each write is printed as it happens.
 
     With --case, IMAGE is made or prepared first; without IMAGE, the card is not kept.
+    Meanwhile 'write' and 'fplmn' can change the image, and the card tells the ME with REFRESH.
 
     \b
     Examples:
       usimemu serve card.usim --trace modem.pcap
       usimemu serve --case 27.5
+      usimemu serve card.usim --inject command=update,file=EF_LOCI,occurrence=2,status=6581
       usimemu serve --case 27.5 --sap /tmp/osmocom_sap --sap-dialect osmocom
     """
     check_case_is_named(case_id, variant, settings)
@@ -107,6 +121,7 @@ def command(
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # until it serves: as Ctrl-C, which tidies up
     preparation = read_image(image).preparation if case_id and image and is_there(image) else None
     case = None if case_id is None else load_case(case_id, variant, settings, preparation)
+    faults = [*map(FaultRule.parse, rules), *getattr(case, "injections", ())]
     with ExitStack() as stack:
         if image is None and case:
             image = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="usimemu-"))) / "card.usim"
@@ -114,6 +129,8 @@ def command(
         if image is None:
             raise click.UsageError("only an image can be served, and the default card is a physical one")
         # All that can be refused is refused before the image or an older trace is touched.
+        if faults:
+            _try_rules(faults, image, case)
         recorder = None
         if trace:
             _check_trace(trace, image, sap, case)
@@ -128,14 +145,17 @@ def command(
         with Image(image) as store:
             on_record = recorder.record if recorder else None
             on_writes = None if quiet or not sys.stdout else partial(_say_writes, show_secrets=show_secrets)
-            served = ServedCard(Card(store.data, store), on_writes=on_writes, on_record=on_record)
+            served = ServedCard(Card(store.data, store), on_writes=on_writes, on_record=on_record, log=tell)
+            for rule in faults:
+                served.inject(rule)
             if sap:
                 server = _sap_server(served, sap, Dialect(sap_dialect or "standard"))
             else:
                 server = VpcdServer(served, vpcd or DEFAULT_ADDRESS, tell)
             if recorder:
                 recorder.begin()
-            _run(server, image)
+            with taking_edits(image, served.edit):
+                _run(server, image)
         if case:
             result = judge(case, evidence.of_image(read_image(image), str(image)))
             say_result(result)
@@ -146,6 +166,12 @@ def _check_trace(trace: Path, image: Path, sap: Path | None, case: Case | None) 
     if is_part_of_image(trace, image):
         raise click.UsageError(f"{trace} is the card's image; give the trace another name")
     refuse_clashes([trace], [sap, case.file.path if case else None])
+
+
+def _try_rules(rules: list[FaultRule], image: Path, case: Case | None) -> None:
+    served = ServedCard(Card(case.card.copy() if case else read_image(image).data))
+    for rule in rules:
+        served.inject(rule)
 
 
 def _try_socket(path: Path, case: Case) -> None:
@@ -176,11 +202,18 @@ def _sap_server(served: ServedCard, path: Path, dialect: Dialect) -> Server:
 
 
 def _run(server: Server, image: Path) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # respect nohup
-            signal.signal(number, lambda *_: server.stop())
+    hang_up = getattr(signal, "SIGHUP", None)  # which Windows lacks, and nohup has us ignore
+    endings = [hang_up] if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN else []
+    for number in (signal.SIGINT, signal.SIGTERM, *endings):
+        signal.signal(number, lambda *_: server.stop())
     tell(f"serving {image}; Ctrl-C stops")
-    server.run()
+    if sys.platform == "win32":  # there a signal's handler must wait until a socket's call has returned
+        worker = Thread(target=server.run, daemon=True)
+        worker.start()
+        while worker.is_alive():
+            worker.join(0.2)
+    else:
+        server.run()
     tell(f"stopped after {server.served.commands} commands")
 
 

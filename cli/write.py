@@ -17,9 +17,10 @@ from .common import (
     adm_options,
     card_option,
     choose_card,
+    edit_card,
     file_argument,
-    open_card,
     pin_option,
+    refresh_option,
     show_secrets_option,
 )
 from .file_output import say_change
@@ -43,6 +44,7 @@ from .file_output import say_change
 )
 @pin_option
 @adm_options
+@refresh_option
 @show_secrets_option
 def command(
     name: str,
@@ -54,6 +56,7 @@ def command(
     pin: bytes | None,
     adm: bytes | None,
     force_adm: bool,
+    refresh: str | None,
     show_secrets: bool,
 ) -> None:
     """Change a file. VALUE is a single value, a list, or fields as name=value; other fields stay.
@@ -68,7 +71,7 @@ def command(
         raise click.UsageError("give either VALUE or --hex")
     if words and offset is not None:
         raise click.UsageError("--offset needs --hex")
-    with open_card(choose_card(card, writing=True, keys=(pin, adm)), writing=True, pin=pin) as client:
+    with edit_card(choose_card(card, writing=True, keys=(pin, adm)), pin, refresh) as client:
         path = client.find(name)
         data = None if hex_text is None else parse_hex(hex_text, "--hex", secret=is_secret(path))
 

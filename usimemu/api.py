@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 import warnings
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Future
 from contextlib import contextmanager
 from inspect import signature
 from os import PathLike
@@ -12,6 +13,7 @@ from pathlib import Path
 from threading import Thread
 from typing import Any
 
+from usimemu.card.fault_rules import FaultRule
 from usimemu.card.model import CardData
 from usimemu.card.uicc import Card
 from usimemu.coding.text import printable
@@ -50,6 +52,7 @@ class VirtualCard:
     def __init__(self, store: Image | MemoryJournal) -> None:
         self._store = store
         self._card = Card(store.data, store)
+        self._served = ServedCard(self._card)  # it keeps a serving thread and the caller apart
         self._case: Path | None = None  # the file of a case whose ID alone would not find it
 
     @classmethod
@@ -74,6 +77,8 @@ class VirtualCard:
         loaded = for_subscriber(loaded, personal.get("imsi"), personal.get("mnc_length"))
         card = cls._new(loaded.card.copy(), loaded.preparation, image, personal)
         card._case = loaded.file.path.resolve()
+        for rule in getattr(loaded, "injections", ()):
+            card._served.inject(rule)
         return card
 
     @classmethod
@@ -117,14 +122,32 @@ class VirtualCard:
         return self._card.atr
 
     def transmit(self, command: bytes) -> bytes:
-        """The response data and status word, under the rules of T=0."""
+        """The response data and status word, under the rules of T=0. An injected silence is a LinkError."""
         if isinstance(command, str | int):
             raise InputError("a command is bytes; use bytes.fromhex")
-        return self._card.transmit(bytes(command))
+        if response := self._served.transmit(bytes(command)):
+            return response
+        raise LinkError("the card gives no answer, as an injected fault has it")
 
     def reset(self) -> bytes:
         """Reset the card, and return its ATR."""
-        return self._card.reset()
+        return self._served.reset()
+
+    def inject(self, rule: str) -> None:
+        """Misbehave from now on by a rule, written as for `usimemu serve --inject`."""
+        self._served.inject(FaultRule.parse(rule))
+
+    def queue_proactive(self, command: bytes) -> Future[bytes]:
+        """Offer the terminal a proactive command, from its tag D0 on.
+
+        The result is the data of the TERMINAL RESPONSE; no bytes if the terminal reset the card instead.
+        """
+        if not isinstance(command, bytes | bytearray):
+            raise InputError("a proactive command is bytes; use bytes.fromhex")
+        response: Future[bytes] = Future()
+        response.set_running_or_notify_cancel()
+        self._served.queue(bytes(command), response.set_result)
+        return response
 
     def read(self, file: str, *, record: int | None = None) -> bytes:
         """A whole file, records end to end, or one record."""
@@ -139,18 +162,29 @@ class VirtualCard:
             for field in codec_of(path).decode(unit_of(path, contents, record)[1]).fields
         }
 
-    def write(self, file: str, value: bytes | Typed, *, record: int | None = None) -> None:
-        """Set a file or a record to bytes, or to a value as a profile gives it."""
+    def write(
+        self, file: str, value: bytes | Typed, *, record: int | None = None, refresh: str = "none"
+    ) -> None:
+        """Set a file or a record to bytes, or to a value as a profile gives it.
+
+        `refresh` says how a running ME is told: "auto", or a mode of `usimemu write --refresh`.
+        """
         path, old = self._card.data.find(file)
         new = (
             with_bytes(path, old, value, record)
             if isinstance(value, bytes)
             else with_value(path, old, value, record)
         )
-        self._card.edit(path, new.data)
+        self._served.edit([(path, old.data, new.data)], refresh)
 
     def verify(
-        self, case: Name | None = None, *, variant: str | None = None, values: Mapping[str, str] | None = None
+        self,
+        case: Name | None = None,
+        *,
+        variant: str | None = None,
+        values: Mapping[str, str] | None = None,
+        at: str | None = None,
+        strict: bool = False,
     ) -> Result:
         """Judge what was written to the card; by default, against the case that it was made for."""
         store = self._store
@@ -160,7 +194,7 @@ class VirtualCard:
                 raise InputError("the card was not made for a case; name the case to judge it by")
             case = self._case or snapshot.preparation.case
         loaded = load_case(str(case), variant, values, snapshot.preparation)
-        return judge(loaded, evidence.of_image(snapshot, self.name))
+        return judge(loaded, evidence.of_image(snapshot, self.name), at=at, strict=strict)
 
     def assert_verdict(self, verdict: str = "pass", case: Name | None = None, **options: Any) -> Result:
         """As `verify`; another verdict raises an AssertionError that explains it."""
@@ -173,7 +207,7 @@ class VirtualCard:
     @contextmanager
     def serve(self, vpcd: tuple[str, int] = DEFAULT_ADDRESS, *, timeout: float = 10) -> Iterator[VirtualCard]:
         """Be in vpcd's reader for the `with` block, which starts once vpcd has taken the connection."""
-        server = VpcdServer(ServedCard(self._card), vpcd, lambda _: None)
+        server = VpcdServer(self._served, vpcd, lambda _: None)
         with _in_background(server):
             deadline = time.monotonic() + timeout
             while server.connection is None:
@@ -185,18 +219,27 @@ class VirtualCard:
     @contextmanager
     def serve_sap(self, socket: Name, *, dialect: str = "standard") -> Iterator[VirtualCard]:
         """Be a SIM Access Profile server for the `with` block."""
-        with _in_background(
-            SapServer(ServedCard(self._card), Path(socket), Dialect(dialect), lambda _: None)
-        ):
+        with _in_background(SapServer(self._served, Path(socket), Dialect(dialect), lambda _: None)):
             yield self
 
 
 def verify_trace(
-    trace: Name, case: Name, *, variant: str | None = None, values: Mapping[str, str] | None = None
+    trace: Name,
+    case: Name,
+    *,
+    variant: str | None = None,
+    values: Mapping[str, str] | None = None,
+    at: str | None = None,
+    strict: bool = False,
 ) -> Result:
     """Judge a text trace or a capture. One that is cut off gives a UserWarning."""
     loaded = load_case(str(case), variant, values)
-    return judge(loaded, evidence.of_trace(read_trace(Path(trace), warn=warnings.warn), loaded, str(trace)))
+    return judge(
+        loaded,
+        evidence.of_trace(read_trace(Path(trace), warn=warnings.warn), loaded, str(trace)),
+        at=at,
+        strict=strict,
+    )
 
 
 def run(
@@ -227,3 +270,4 @@ def _in_background(server: Server) -> Iterator[None]:
     finally:
         server.stop()
         thread.join()
+        server.served.stopping.clear()

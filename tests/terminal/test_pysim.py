@@ -144,3 +144,13 @@ def test_a_pysim_script_drives_an_image_without_pcscd(pysim, tmp_path, monkeypat
 def test_without_pysim_the_transport_says_where_to_get_it():
     with pytest.raises(InputError, match="Osmocom"):
         pysim_transport("card.usim")
+
+
+def test_the_shell_creates_resizes_and_deletes_files(shell):
+    usimemu("new", "card.usim")
+    create = "create_ef --ef-arr-file-id 6f06 --ef-arr-record-nr 2 --file-size 4 --structure transparent 6f3e"
+    assert shell(ADM, "select ADF.USIM", create, "resize_ef --file-size 18 EF.FPLMN")[1] == []
+    assert usimemu("read", "ADF_USIM/6F3E", "--hex").stdout == "ff" * 4 + "\n"
+    assert usimemu("read", "EF_FPLMN", "--hex").stdout == "ff" * 18 + "\n"
+    assert shell(ADM, "select ADF.USIM", "delete_file --force-delete EF.GID1")[1] == []
+    usimemu("read", "ADF_USIM/6F3E", status=2)

@@ -49,6 +49,10 @@ class SapServer(Server):
                         self._accept()
                     elif ready in self._clients:
                         self._attend(ready)
+                for connection, client in self._clients.items():
+                    for indication in client.session.indications():
+                        with suppress(OSError):
+                            connection.sendall(indication.to_bytes(self._dialect))
         finally:
             for connection in list(self._clients):
                 self._drop(connection)
@@ -111,10 +115,13 @@ class SapServer(Server):
 
 def _listen(path: Path) -> socket.socket:
     """Only this user may connect, since PINs and session keys cross the socket."""
-    listener = socket.socket(socket.AF_UNIX)
+    family = getattr(socket, "AF_UNIX", None)
+    if family is None:
+        raise InputError("SAP needs Unix sockets, which this system lacks; serve the card through vpcd")
+    listener = socket.socket(family)
     try:
         if path.is_socket():
-            with socket.socket(socket.AF_UNIX) as probe:
+            with socket.socket(family) as probe:
                 probe.settimeout(_SEND_SECONDS)
                 if probe.connect_ex(str(path)) == 0:
                     raise BusyError(f"another program listens on {path}; stop it, or give another socket")

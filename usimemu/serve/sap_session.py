@@ -5,19 +5,31 @@ from __future__ import annotations
 from enum import IntEnum
 
 from usimemu.coding.chaining import follow
+from usimemu.errors import LinkError
 from usimemu.serve.sap_messages import MAX_MESSAGE_BYTES, Kind, Message, Parameter
 from usimemu.serve.served import ServedCard
 
 _SMALLEST_MESSAGE_LIMIT = 276  # a response with 256 bytes of data
 _ERROR = Message(Kind.ERROR_RESP, {})
 _CARD_RESET = Message(Kind.STATUS_IND, {Parameter.STATUS_CHANGE: b"\x01"})
+_CARD_REMOVED = Message(Kind.STATUS_IND, {Parameter.STATUS_CHANGE: b"\x03"})
+_CARD_INSERTED = Message(Kind.STATUS_IND, {Parameter.STATUS_CHANGE: b"\x04"})
 _CONNECTED, _SIZE_NOT_SUPPORTED, _SIZE_TOO_SMALL = b"\x00", b"\x02", b"\x03"
 _READER_WITH_CARD, _CARD_POWERED = 0x50, 0x80
+_NEED_A_CARD = (
+    Kind.TRANSFER_APDU_REQ,
+    Kind.TRANSFER_ATR_REQ,
+    Kind.POWER_SIM_ON_REQ,
+    Kind.POWER_SIM_OFF_REQ,
+    Kind.RESET_SIM_REQ,
+)
 
 
 class _Result(IntEnum):
     OK = 0x00
+    NOT_ACCESSIBLE = 0x02
     POWERED_OFF = 0x03
+    REMOVED = 0x04
     ALREADY_POWERED_ON = 0x05
     NOT_SUPPORTED = 0x07
 
@@ -26,7 +38,15 @@ class SapSession:
     def __init__(self, served: ServedCard) -> None:
         self._served = served
         self.connected = False
-        self._powered = False
+        self._powered = self._removed = False
+
+    def indications(self) -> list[Message]:
+        """What the client must hear unasked: an injected fault has taken the card out, or put it back."""
+        removed = bool(self._served.absence)
+        if removed == self._removed or not self.connected:
+            return []
+        self._removed, self._powered = removed, False
+        return [_CARD_REMOVED if removed else _CARD_INSERTED]
 
     def answer(self, request: Message) -> list[Message]:
         """The response, and any indication that follows it."""
@@ -35,8 +55,10 @@ class SapSession:
             return self._connect(parameters.get(Parameter.MAX_MSG_SIZE, b""))
         if not self.connected:
             return [_ERROR]
+        if self._removed and kind in _NEED_A_CARD:
+            return [_response(kind, _Result.REMOVED)]
         if kind == Kind.TRANSFER_APDU_REQ:
-            return [self._transfer(parameters)]
+            return [self._transfer(parameters), *self.indications()]
         if kind == Kind.DISCONNECT_REQ:
             self.connected = False
             self._power(False)
@@ -87,7 +109,14 @@ class SapSession:
         if Parameter.COMMAND_APDU in parameters or len(command) < 4:
             response = self._served.transmit(command)
         else:
-            response = follow(self._served.transmit, command).to_bytes()
+            try:
+                response = follow(self._served.transmit, command).to_bytes()
+            except LinkError:
+                response = b""
+        if not response:
+            return _response(
+                Kind.TRANSFER_APDU_REQ, _Result.REMOVED if self._served.absence else _Result.NOT_ACCESSIBLE
+            )
         return _response(Kind.TRANSFER_APDU_REQ, _Result.OK, {Parameter.RESPONSE_APDU: response})
 
     def _power(self, on: bool) -> None:

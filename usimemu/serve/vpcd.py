@@ -45,7 +45,9 @@ class VpcdServer(Server):
                     self._converse(connection)
                 self.served.report()
                 self.served.power_off()
-                if not self.stopped:
+                if absence := self.served.absence:
+                    self.served.stopping.wait(absence)
+                elif not self.stopped:
                     self.log("vpcd closed the connection; connecting again")
             if not self.stopped:
                 time.sleep(_RETRY_SECONDS)
@@ -57,8 +59,7 @@ class VpcdServer(Server):
         connection.settimeout(None)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.log(f"connected to vpcd at {self._place}")
-        served, pending, arrivals = self.served, b"", select.poll()
-        arrivals.register(connection, select.POLLIN)
+        served, pending = self.served, b""
         while not self.stopped:
             end = 2 + (pending[0] << 8 | pending[1]) if len(pending) >= 2 else 3
             if len(pending) < end:
@@ -66,7 +67,7 @@ class VpcdServer(Server):
                 # is acknowledged. Left to the delayed ACK, that costs 44 ms for each command.
                 if pending and _QUICKACK is not None:
                     connection.setsockopt(socket.IPPROTO_TCP, _QUICKACK, 1)
-                if served.unreported and not arrivals.poll(BURST_SECONDS * 1000):
+                if served.unreported and not _arrives(connection, BURST_SECONDS):
                     served.report()
                 received = connection.recv(65537)
                 if not received:
@@ -77,7 +78,16 @@ class VpcdServer(Server):
             answer = served.transmit(payload) if end > 3 else self._control(payload)
             if answer:
                 connection.sendall(len(answer).to_bytes(2, "big") + answer)
+            elif end > 3 and not self._stay_silent(connection, bool(pending)):
+                return
             served.report(more_to_come=True)
+
+    def _stay_silent(self, connection: socket.socket, has_more: bool) -> bool:
+        """False once it is time to hang up: vpcd has no time-out, and knows a removal in no other way."""
+        self.served.report()
+        injector = self.served.card.injector
+        patience = injector.acted.mute if injector and injector.acted else None
+        return patience is not None and (has_more or _arrives(connection, patience))
 
     def _control(self, code: bytes) -> bytes:
         if code == _GET_ATR:  # also the presence check, every 0.4 s, so it changes nothing
@@ -89,3 +99,7 @@ class VpcdServer(Server):
         elif code:  # an application's one-byte command; the reader waits for an answer
             return self.served.transmit(code)
         return b""
+
+
+def _arrives(connection: socket.socket, seconds: float) -> bool:
+    return bool(select.select([connection], [], [], seconds)[0])

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import fcntl
+import errno
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from usimemu.errors import BusyError, InputError, StorageError
 
-LOCK_SUFFIX = "-lock"
+LOCK_SUFFIX, SERVER_SUFFIX = "-lock", "-serve"  # of the files that lie beside an image in use
 
 
 def is_there(path: Path) -> bool:
@@ -53,6 +54,7 @@ def replacing(path: Path, *, private: bool) -> Iterator[Path]:
             with draft.open("r+b") as file:
                 os.fsync(file.fileno())
             draft.replace(target)
+            _sync_folder(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
@@ -81,41 +83,61 @@ def append_durably(path: Path, data: bytes, what: str) -> None:
             except OSError:
                 file.truncate(size)  # half a row would make the whole file unreadable
                 raise
-        if size == 0 and os.name == "posix":  # a new file lasts only once its folder is synced
-            folder = os.open(path.resolve().parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+        if size == 0:
+            _sync_folder(path.resolve())
     except OSError as error:
         raise StorageError(f"cannot store {what} in {path}: {error.strerror}") from None
+
+
+def _sync_folder(path: Path) -> None:
+    """A new name lasts only once its folder is synced. Windows cannot open one, and does not need to."""
+    if os.name != "posix":
+        return
+    try:
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+    except OSError as error:  # some network file systems cannot, and a folder may be closed to reading
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.EACCES):
+            raise
 
 
 @contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
     """Be the only writer of `path`. The system frees the lock if the process dies."""
-    lock = Path(f"{os.path.realpath(path)}{LOCK_SUFFIX}")
-    while True:
-        try:
-            descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o600)
-        except OSError as error:
-            raise StorageError(f"cannot write {path}: {error.strerror}") from None
-        try:
-            try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                holder = os.read(descriptor, 20).decode("ascii", "replace").strip() or "unknown"
-                raise BusyError(
-                    f"{path} is in use by another writer (process {holder}), perhaps 'usimemu serve'. "
-                    "Stop that first; 'verify', 'show' and 'read' work meanwhile"
-                ) from None
-            if os.fstat(descriptor).st_nlink:  # else its last holder removed it after we opened it
-                with suppress(OSError):
-                    os.write(descriptor, f"{os.getpid():<20}".encode())
-                try:
-                    yield
-                finally:
-                    lock.unlink(missing_ok=True)
-                return
-        finally:
-            os.close(descriptor)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of its fallback on a system that has no locks
+        from filelock import FileLock, SoftFileLock, Timeout
+
+    marker = Path(f"{os.path.realpath(path)}{LOCK_SUFFIX}")
+    if not marker.parent.is_dir():  # filelock would make it
+        raise StorageError(f"cannot write {path}: {os.strerror(errno.ENOENT)}")
+    lock = FileLock(marker, mode=0o600, thread_local=False)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise BusyError(
+            f"{path} is in use by another writer (process {_holder(marker)}), perhaps 'usimemu serve'. "
+            "Stop that first; 'verify', 'show', 'read', 'write' and 'fplmn' work while it is served"
+        ) from None
+    except (OSError, NotImplementedError) as error:
+        raise StorageError(f"cannot write {path}: {getattr(error, 'strerror', None) or error}") from None
+    is_ours = not isinstance(lock, SoftFileLock)  # the fallback fills and removes the file itself
+    try:
+        if is_ours:
+            with suppress(OSError), marker.open("r+b") as file:
+                file.write(f"{os.getpid():<20}".encode())
+        yield
+    finally:
+        if is_ours:
+            with suppress(OSError):  # Windows refuses while the file is open, and there filelock removes it
+                marker.unlink()
+        lock.release()
+
+
+def _holder(marker: Path) -> str:
+    with suppress(OSError, ValueError, IndexError):
+        return str(int(marker.read_bytes()[:20].split()[0]))
+    return "unknown"
