@@ -11,7 +11,7 @@ from usimemu.errors import InputError
 from usimemu.terminal.client import exchange
 from usimemu.terminal.keys import GuardedLink
 
-from .common import card_option, choose_card
+from .common import card_option, choose_card, force_write_option
 from .output import say
 
 
@@ -24,7 +24,8 @@ from .output import say
     is_flag=True,
     help="Send an ADM key to a physical card although fewer than 3 tries are left.",
 )
-def command(texts: tuple[str, ...], card: str | None, follow: bool, force_adm: bool) -> None:
+@force_write_option
+def command(texts: tuple[str, ...], card: str | None, follow: bool, force_adm: bool, force: bool) -> None:
     """Send commands in one session, and print each response with its status word.
 
     The card's access rules apply, to an image too.
@@ -42,6 +43,6 @@ def command(texts: tuple[str, ...], card: str | None, follow: bool, force_adm: b
             )
     address = choose_card(card, writing=True)
     with closing(address.open(writing=True)) as opened:
-        link = opened if address.image else GuardedLink(opened, force=force_adm)
+        link = opened if address.image else GuardedLink(opened, force=force_adm, force_write=force)
         for raw in commands:
             say((exchange(link, raw).to_bytes() if follow else link.transmit(raw)).hex())

@@ -94,6 +94,9 @@ pin_option = click.option(
 force_adm_option = click.option(
     "--force-adm", is_flag=True, help="Send the ADM key although fewer than 3 tries are left."
 )
+force_write_option = click.option(
+    "--force", is_flag=True, help="Write a physical card's access rules, PINs or ADM keys. That can lock it."
+)
 adm_options = options(
     click.option(
         "--adm",

@@ -22,7 +22,7 @@ from .output import BAD_INPUT, FAILED, UNDECIDED, tell
 COMMANDS = (
     *("new", "serve", "prepare", "verify", "run", "cases"),
     *("show", "tree", "read", "write", "fplmn", "apdu", "diff"),
-    *("program", "auth", "doctor", "import", "export", "trace"),
+    *("program", "auth", "doctor", "aram", "import", "export", "trace"),
 )
 _MODULES = {"import": "import_"}
 _INTERRUPTED = 130

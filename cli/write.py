@@ -9,9 +9,10 @@ from usimemu.coding.text import parse_hex
 from usimemu.files.codec import Typed
 from usimemu.files.editing import with_bytes, with_value
 from usimemu.files.history import Contents
-from usimemu.files.lookup import is_secret
+from usimemu.files.lookup import full_name, is_secret
 from usimemu.storage.document import parse_document
 from usimemu.terminal.keys import read_before_adm, unlock_for_update
+from usimemu.terminal.write_guard import check_harmless, is_write_only
 
 from .common import (
     adm_options,
@@ -19,11 +20,13 @@ from .common import (
     choose_card,
     edit_card,
     file_argument,
+    force_write_option,
     pin_option,
     refresh_option,
     show_secrets_option,
 )
 from .file_output import say_change
+from .output import say
 
 
 @click.command("write")
@@ -45,6 +48,7 @@ from .file_output import say_change
 @pin_option
 @adm_options
 @refresh_option
+@force_write_option
 @show_secrets_option
 def command(
     name: str,
@@ -57,6 +61,7 @@ def command(
     adm: bytes | None,
     force_adm: bool,
     refresh: str | None,
+    force: bool,
     show_secrets: bool,
 ) -> None:
     """Change a file. VALUE is a single value, a list, or fields as name=value; other fields stay.
@@ -82,9 +87,16 @@ def command(
                 return Contents(data)
             return with_bytes(path, old, data, record, offset)
 
+        if not force:
+            check_harmless(client, path)
+        elif data and record is None and offset is None and is_write_only(client, path, len(data)):
+            unlock_for_update(client, [path], adm, force=force_adm, force_write=True)
+            client.write(path, data)
+            say(f"{full_name(path)} was written; the card never lets it be read back")
+            return
         old, is_read = read_before_adm(client, path)
         new = edited(old)  # a bad value costs no try
-        unlock_for_update(client, [path], adm, force=force_adm)
+        unlock_for_update(client, [path], adm, force=force_adm, force_write=True)  # checked above
         if not is_read:
             old = client.read(path)
             new = edited(old)

@@ -95,7 +95,7 @@ def test_a_snapshot_only_reads_and_equals_the_card(tmp_path, profile):
     data = load_profile(profile).data
     link = Plastic(data)
     snapshot = take_snapshot(CardClient(link))
-    assert link.instructions <= {0xA4, 0xC0, 0xB0, 0xB2, 0xCB}
+    assert link.instructions <= {0xA4, 0xC0, 0xB0, 0xB2, 0xCA, 0xCB}
     assert compare_cards(snapshot, CardSnapshot(data)).differences == []
     for form in ("profile", "pysim", "fsdump"):
         (tmp_path / "out.yaml").write_text(snapshot.export(form))

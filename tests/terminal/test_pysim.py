@@ -75,8 +75,8 @@ def test_the_shell_exports_from_a_clone_what_it_did_from_the_card(shell, shared,
     assert errors == []
     was, now = (recorded_files(path.read_text()) for path in (original, tmp_path / "out.txt"))
     assert was.keys() == now.keys()
-    # The clone's ARA-M has no commands. The GR1 refused EF_SUME, which ADM1 opens on the clone.
-    expected = {"MF/DF.GSM/EF.SUME"} if name == "sysmoSIM-GR1" else {"MF/ADF.ARA-M"} & was.keys()
+    # The GR1 refused EF_SUME, which ADM1 opens on the clone.
+    expected = {"MF/DF.GSM/EF.SUME"} if name == "sysmoSIM-GR1" else set()
     assert {place for place in was if was[place] != now[place]} == expected
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from usimemu.card import (
     administration,
+    ara_m,
     authentication,
     binary,
     identity,
@@ -68,6 +69,8 @@ _TABLE: tuple[tuple[Ins, tuple[int, ...], Data, Handler], ...] = (
     (Ins.AUTHENTICATE, (GSM,), Data.NEEDED, authentication.run_gsm_algorithm),
     (Ins.GET_CHALLENGE, (ISO,), Data.NONE, authentication.get_challenge),
     (Ins.GET_IDENTITY, (UICC,), Data.NONE, identity.get_identity),
+    (Ins.GET_DATA, (UICC,), Data.OPTIONAL, ara_m.get_data),
+    (Ins.STORE_DATA, (UICC,), Data.NEEDED, ara_m.store_data),
     (Ins.TERMINAL_CAPABILITY, (UICC,), Data.NEEDED, toolkit.terminal_capability),
     (Ins.TERMINAL_PROFILE, (UICC, GSM), Data.NEEDED, toolkit.terminal_profile),
     (Ins.ENVELOPE, (UICC, GSM), Data.NEEDED, toolkit.acknowledge),

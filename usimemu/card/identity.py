@@ -12,6 +12,7 @@ from usimemu.coding.status import Status
 from usimemu.coding.suci import Suci
 from usimemu.coding.tlv import encode_tlv
 from usimemu.errors import InputError
+from usimemu.files.card_models import model_named
 from usimemu.files.codecs.five_g import SuciCalcInfo
 from usimemu.files.codecs.identity import mnc_length
 from usimemu.files.codecs.supi import GCI, GLI, SupiNai
@@ -22,6 +23,8 @@ _SUCI_CONTEXT = 0x01
 
 
 def get_identity(session: Session, channel: Channel, command: Command) -> bytes:
+    if (model := session.memory.data.model) and not model_named(model).computes_suci:
+        raise RefusalError(Status.INSTRUCTION_NOT_SUPPORTED)
     require_parameters(command, p2=_SUCI_CONTEXT)
     require_application(session, channel, USIM)
     if not usim_services(session) >= SUCI_BY_USIM:

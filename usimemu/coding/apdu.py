@@ -13,7 +13,7 @@ CLASS_GSM = 0xA0
 
 
 class Ins(IntEnum):
-    """The instructions of TS 102 221 table 10.5, those of TS 102 222, and SLEEP of TS 51.011."""
+    """The instructions of TS 102 221 table 10.5, those of TS 102 222 and the ARA-M, and SLEEP of TS 51.011."""
 
     DEACTIVATE_FILE = 0x04
     TERMINAL_PROFILE = 0x10
@@ -38,12 +38,14 @@ class Ins(IntEnum):
     READ_RECORD = 0xB2
     GET_RESPONSE = 0xC0
     ENVELOPE = 0xC2
+    GET_DATA = 0xCA
     RETRIEVE_DATA = 0xCB
     RESIZE_FILE = 0xD4
     UPDATE_BINARY = 0xD6
     SET_DATA = 0xDB
     UPDATE_RECORD = 0xDC
     CREATE_FILE = 0xE0
+    STORE_DATA = 0xE2
     DELETE_FILE = 0xE4
     STATUS = 0xF2
     SLEEP = 0xFA

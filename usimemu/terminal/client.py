@@ -20,7 +20,7 @@ from usimemu.coding.gsm_header import parse_header
 from usimemu.coding.path import CURRENT_ADF_ID, MF, MF_ID, FilePath
 from usimemu.coding.status import DENIED, NOT_FOUND, Status, describe_status, is_done
 from usimemu.coding.tlv import encode_tlv, iter_tlv, read_tag, tlv_values
-from usimemu.errors import CardError, InputError, MissingFileError
+from usimemu.errors import CardError, InputError, LinkError, MissingFileError
 from usimemu.files.catalogue.index import DFS, EFS
 from usimemu.files.history import Contents
 from usimemu.files.lookup import find, full_name, name_of, path_of
@@ -189,13 +189,24 @@ class CardClient:
         if header.structure is not Structure.LINEAR or len(data) != header.size:
             self.write(path, data)
             return
+        written: list[str] = []
         for number, (was, record) in enumerate(zip(old.units(), header.split(data), strict=True), 1):
-            if record != was:
+            if record == was:
+                continue
+            try:
                 self.update_record(path, number, record)
+            except CardError as error:
+                done = f". Before that, records were written: {', '.join(written)}" if written else ""
+                raise CardError(f"{error}{done}", error.status) from None
+            written.append(str(number))
 
     def confirm(self, path: FilePath, data: bytes) -> None:
         """Read back a file that was just written."""
-        if self.read(path).data != data:
+        try:
+            held = self.read(path).data
+        except (CardError, LinkError) as error:
+            raise type(error)(f"{full_name(path)} was written, but cannot be read back: {error}") from None
+        if held != data:
             raise CardError(f"the card accepted the new {full_name(path)}, but does not hold it")
 
     def update_binary(self, path: FilePath, data: bytes, offset: int = 0) -> None:

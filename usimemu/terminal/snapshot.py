@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from usimemu.card.model import CardData
+from usimemu.coding.ara_m import ARA_M, rules_to_bytes
 from usimemu.coding.fcp import Structure
 from usimemu.coding.keys import key_name
 from usimemu.coding.path import MF, FilePath
 from usimemu.errors import CardError, InputError, MissingFileError
+from usimemu.files.card_models import model_of_atr
 from usimemu.storage.dumps.clone import as_recorded, clone
 from usimemu.storage.dumps.entry import Entry, Listing, application_header, file_header, pysim_name
 from usimemu.storage.dumps.writer import PROFILE, write_card, write_listing
 from usimemu.storage.profiles.writer import write_profile
+from usimemu.terminal.ara_m import read_rules
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.virtual import VirtualLink
 
@@ -61,6 +65,10 @@ def take_snapshot(client: CardClient, progress: Callable[[int, int], None] | Non
                 directories.add(path)
     if not any(entry.path == MF and entry.header for entry in listing.entries):
         raise CardError(f"the card in {client.link.name} does not describe its MF; is it a SIM or a UICC?")
+    if not client.gsm and model_of_atr(listing.atr):  # EF_DIR does not list this applet
+        with suppress(CardError):
+            listing.rules = rules_to_bytes(read_rules(client))
+            listing.entries.append(Entry(ARA_M, application_header(b"", ARA_M.aid), name="ADF.ARA-M"))
     return CardSnapshot(as_recorded(listing).data, listing)
 
 
