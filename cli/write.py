@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from usimemu.card.service_check import check_services
 from usimemu.coding.fcp import Structure
 from usimemu.coding.text import parse_hex
 from usimemu.files.codec import Typed
@@ -12,6 +13,7 @@ from usimemu.files.history import Contents
 from usimemu.files.lookup import full_name, is_secret
 from usimemu.storage.document import parse_document
 from usimemu.terminal.keys import read_before_adm, unlock_for_update
+from usimemu.terminal.virtual import VirtualLink
 from usimemu.terminal.write_guard import check_harmless, is_write_only
 
 from .common import (
@@ -26,7 +28,7 @@ from .common import (
     show_secrets_option,
 )
 from .file_output import say_change
-from .output import say
+from .output import say, warn
 
 
 @click.command("write")
@@ -100,6 +102,9 @@ def command(
         if not is_read:
             old = client.read(path)
             new = edited(old)
+        if isinstance(client.link, VirtualLink) and not client.link.card.data.model:
+            for warning in check_services(client.link.card.data, path, new.data, force=force):
+                warn(warning)
         client.update(path, old, new.data)
         client.confirm(path, new.data)
     say_change(path, old, new, show_secrets)

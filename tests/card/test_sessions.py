@@ -3,6 +3,7 @@
 import pytest
 
 from support.cards import SELECT_USIM, Terminal, card_data, pin
+from support.cli import usimemu
 from usimemu.errors import InputError
 
 WITH_UPIN = "base: test-usim\npins: {PIN1: {enabled: yes}, UPIN: {value: 2839}}"
@@ -122,3 +123,11 @@ def test_a_service_that_the_card_cannot_honour_is_refused_unless_it_is_wanted_so
     with pytest.raises(InputError, match=f"service {service} of EF_UST promises"):
         card_data(profile)
     card_data(f"{profile}\nunhonoured: [{service}]")
+
+
+def test_switching_a_service_on_in_an_image_says_what_the_card_lacks(tmp_path):
+    usimemu("new", tmp_path / "card.usim")
+    write = ["write", "EF_UST", "--card", tmp_path / "card.usim"]
+    assert "GBA context" in usimemu(*write, "on=68", status=2).stderr
+    assert "EF_PSISMSC, which the card lacks" in usimemu(*write, "on=91").stderr
+    assert usimemu(*write, "off=91").stderr == ""

@@ -12,7 +12,7 @@ from usimemu.files.codecs.csg import Csg, CsgList
 from usimemu.files.codecs.directory import Application
 from usimemu.files.codecs.five_g import SuciCalcInfo
 from usimemu.files.codecs.identity import mnc_length
-from usimemu.files.codecs.keys import EpsNsc, Kc, Keys
+from usimemu.files.codecs.keys import Kc, Keys
 from usimemu.files.codecs.location import EpsLoci, Loci, PsLoci, UpdateStatus
 from usimemu.files.codecs.plmn_lists import ForbiddenList, Selector
 from usimemu.files.codecs.services import services_on, with_service
@@ -153,8 +153,7 @@ def test_none_leaves_a_deleted_guti(guti):
 
 @pytest.mark.parametrize("data", INVALID_CONTEXTS)
 def test_each_way_to_mark_a_security_context_invalid(data):
-    context = EpsNsc.from_bytes(h(data))
-    assert (context.ksi, context.is_valid, context.to_bytes()) == (7, False, h(data))
+    assert decode("EPSNSC", data).summary == "invalid (no key)"
     assert decode("EPSNSC", data).valid
     assert encode("EPSNSC", "state=invalid", data) == encode("EPSNSC", "ksi=7", data) == h(data)
     assert h(data) not in (encode("EPSNSC", "state=valid", data), encode("EPSNSC", "ksi=2", data))
@@ -162,15 +161,12 @@ def test_each_way_to_mark_a_security_context_invalid(data):
 
 @pytest.mark.parametrize("data", ["00" * 54, "A003 800102", "A0FF"])
 def test_a_malformed_security_context_is_neither_valid_nor_properly_invalid(data):
-    assert not EpsNsc.from_bytes(h(data)).is_valid
+    assert decode("EPSNSC", data).summary == "invalid (no key)"
     assert h(data) not in (encode("EPSNSC", "valid", data), encode("EPSNSC", "invalid", data))
 
 
 def test_a_security_context_keeps_the_length_of_its_record():
-    context = EpsNsc.from_bytes(h(CONTEXT + "FFFF"))
-    assert context == EpsNsc(2, h(KEY), 0, 1, 1)
-    assert EpsNsc(2, h(KEY), 0, 1, 1).to_bytes() == h(CONTEXT)
-    assert replace(context, ksi=7).to_bytes() == h(INVALID_CONTEXTS[1] + "FFFF")
+    assert encode("EPSNSC", "ksi=3", CONTEXT + "FFFF") == h(CONTEXT.replace("800102", "800103") + "FFFF")
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ CLASS_GSM = 0xA0
 
 
 class Ins(IntEnum):
-    """The instructions of TS 102 221 table 10.5, those of TS 102 222 and the ARA-M, and SLEEP of TS 51.011."""
+    """The instructions of TS 102 221 table 10.5, TS 102 222 and the ARA-M, and SLEEP of TS 51.011."""
 
     DEACTIVATE_FILE = 0x04
     TERMINAL_PROFILE = 0x10

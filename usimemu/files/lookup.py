@@ -51,6 +51,13 @@ def full_name(path: FilePath) -> str:
     return f"{full_name(path.parent)}/{name if is_plain else _LITERAL + name}"
 
 
+def top_of(path: FilePath) -> FilePath:
+    """The application, or the directory just below the MF, that `path` is or is in; else the MF."""
+    if path.aid:
+        return FilePath(path.aid)
+    return MF.child(path.ids[0]) if len(path.ids) > 1 or (path.ids and path in DFS) else MF
+
+
 def codec_of(path: FilePath) -> Codec:
     return EFS[path].codec if path in EFS else RAW
 
@@ -123,7 +130,7 @@ def _holds(directory: FilePath, path: FilePath) -> bool:
 
 
 def _rank(path: FilePath) -> tuple[int, int]:
-    top = FilePath(path.aid) if path.aid else MF if path.parent == MF else MF.child(path.ids[0])
+    top = MF if path.parent == MF and not path.aid else top_of(path)
     return _TOPS.index(top) if top in _TOPS else len(_TOPS), len(path.ids)
 
 

@@ -6,7 +6,6 @@ Each row names a service table and the services that must all be on in it (TS 31
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cache
 
 from usimemu.coding.path import ISIM, USIM, FilePath
 from usimemu.files.catalogue.index import SERVICE_TABLES
@@ -16,7 +15,7 @@ Rows = Mapping[tuple[FilePath, tuple[int, ...]], str]
 ServicesOn = Callable[[FilePath], frozenset[int]]  # in the table at that path
 
 _UST, _IST = SERVICE_TABLES[USIM], SERVICE_TABLES[ISIM]
-SUCI_BY_USIM, SUPI_IS_NAI, TWO_CONTEXTS = frozenset({124, 125}), 130, 136
+SUCI_BY_USIM, SUPI_IS_NAI = frozenset({124, 125}), 130
 
 # Files outside the application whose table promises them.
 _BROUGHT: Rows = {
@@ -31,6 +30,7 @@ _HIDDEN: Rows = {
     (_UST, (125, 124)): "DF_5GS/EF_SUCI_Calc_Info",
     (_UST, (SUPI_IS_NAI,)): "ADF_USIM/EF_IMSI",
 }
+_DOUBLED: Rows = {(_UST, (136,)): "EF_5GS3GPPNSC EF_5GSN3GPPNSC"}
 # What the virtual card would have to compute, and cannot.
 _UNHONOURED: Rows = {
     (_UST, (64,)): "AUTHENTICATE in the VGCS context",
@@ -51,12 +51,17 @@ _UNHONOURED: Rows = {
 
 
 def brought(services_on: ServicesOn) -> list[FilePath]:
-    return [path for names in _rows(_BROUGHT, services_on).values() for path in _paths(names)]
+    return _files(_BROUGHT, services_on)
 
 
 def hidden(services_on: ServicesOn) -> list[FilePath]:
     """The files that the ME must not find."""
-    return [path for names in _rows(_HIDDEN, services_on).values() for path in _paths(names)]
+    return _files(_HIDDEN, services_on)
+
+
+def doubled(services_on: ServicesOn) -> list[FilePath]:
+    """The security contexts that need a second record."""
+    return _files(_DOUBLED, services_on)
 
 
 def unhonoured(services_on: ServicesOn) -> dict[int, str]:
@@ -72,6 +77,5 @@ def _rows(rows: Rows, services_on: ServicesOn) -> dict[tuple[FilePath, int], str
     return {(table, on[0]): row for (table, on), row in rows.items() if services_on(table).issuperset(on)}
 
 
-@cache
-def _paths(names: str) -> tuple[FilePath, ...]:
-    return tuple(map(path_of, names.split()))
+def _files(rows: Rows, services_on: ServicesOn) -> list[FilePath]:
+    return [path_of(name) for names in _rows(rows, services_on).values() for name in names.split()]

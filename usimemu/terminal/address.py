@@ -45,8 +45,8 @@ class CardAddress(NamedTuple):
 
         try:
             loaded = [reader.name for reader in list_readers() if reader.has_card]
-        except LinkError:
-            loaded = []
+        except LinkError as error:
+            loaded, advice = [], str(error) if "polkit" in str(error) else advice
         if len(loaded) > 1:
             raise InputError(
                 f"several readers hold a card ({', '.join(loaded)}); choose with --card pcsc:NAME"

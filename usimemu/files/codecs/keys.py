@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from usimemu.coding.text import parse_integer, quoted
 from usimemu.coding.tlv import Tlv, encode_tlv, iter_tlv
@@ -171,30 +171,3 @@ class SecurityContext(Codec):
 KC = Layout(*Kc.parts())
 KEYS = Layout(*Keys.parts())
 EPSNSC = SecurityContext("k_asme")
-
-
-@dataclass(frozen=True)
-class EpsNsc:
-    """The record of EF_EPSNSC. One that is marked invalid in any way, or malformed, has `ksi` 7."""
-
-    ksi: int
-    k_asme: bytes
-    uplink_count: int
-    downlink_count: int
-    algorithms: int
-    recorded: bytes = field(default=b"", compare=False, repr=False)  # given back while nothing is changed
-
-    @classmethod
-    def from_bytes(cls, data: bytes) -> EpsNsc:
-        values = EPSNSC.values(data)
-        return cls(**{p.name: p.kind.load(values[tag]) for tag, p in EPSNSC.parts.items()}, recorded=data)
-
-    def to_bytes(self) -> bytes:
-        if self.recorded and self == self.from_bytes(self.recorded):
-            return self.recorded
-        values = {tag: p.kind.dump(getattr(self, p.name), p.size) for tag, p in EPSNSC.parts.items()}
-        return EPSNSC.pack(values, self.recorded)
-
-    @property
-    def is_valid(self) -> bool:
-        return self.ksi < NO_KEY and bool(self.k_asme)

@@ -19,7 +19,7 @@ from usimemu.files.catalogue.index import DFS, EFS, SERVICE_TABLES
 from usimemu.files.codec import ListCodec
 from usimemu.files.codecs.services import services_on
 from usimemu.files.editing import encode_value
-from usimemu.files.lookup import codec_of, find, full_name, is_secret, path_of
+from usimemu.files.lookup import codec_of, find, full_name, is_secret, path_of, top_of
 from usimemu.files.rules import standard_rule
 from usimemu.storage.document import Node
 from usimemu.storage.dumps.entry import checked_name
@@ -31,7 +31,7 @@ _OF_CLONES = ("applet", "known", "pysim_name")
 _DEFINITION = ("hex", "value", "link", "absent", *_LAYOUT, *_HEADER, *_OF_CLONES)
 _NO_ACCESS = b"\x8c\x01\x00"
 _SUCI_FOR_ME, _SUCI_FOR_CARD = path_of("DF_5GS/EF_SUCI_Calc_Info"), path_of("DF_SAIP/EF_SUCI_Calc_Info")
-_CONTEXTS, _AD = (path_of("EF_5GS3GPPNSC"), path_of("EF_5GSN3GPPNSC")), path_of("ADF_USIM/EF_AD")
+_AD = path_of("ADF_USIM/EF_AD")
 _CONTEXT_WITH_PLMN = 62  # bytes; the second record names its PLMN
 
 
@@ -82,14 +82,13 @@ class FileTree:
                 self._hand_suci_to_card()
             else:
                 self._present[path] = False
-        services = self._services(SERVICE_TABLES[USIM])
-        for path in _CONTEXTS if promises.TWO_CONTEXTS in services else ():
+        for path in promises.doubled(self._services):
             draft = self._draft(path)
             length = max(draft.header.record_length, _CONTEXT_WITH_PLMN)
             records = [*draft.header.split(draft.contents), b""][: max(2, draft.header.records)]
             draft.contents = b"".join(record.ljust(length, b"\xff") for record in records)
             draft.header = replace(draft.header, size=len(draft.contents), record_length=length)
-        if promises.SUPI_IS_NAI in services:  # there is no MNC to have a length (TS 31.102 4.2.18)
+        if promises.SUPI_IS_NAI in self._services(SERVICE_TABLES[USIM]):  # no MNC length (TS 31.102 4.2.18)
             draft, held = self._draft(_AD), self._draft(self._holder(_AD))
             draft.contents = held.contents[:3] + b"\x00" + held.contents[4:]
             draft.header, draft.link = replace(draft.header, size=len(draft.contents)), None
@@ -102,7 +101,7 @@ class FileTree:
             own.contents, own.header = old.contents, replace(own.header, size=len(old.contents))
 
     def _services(self, table: FilePath) -> frozenset[int]:
-        is_there = self._present.get(_top(table))
+        is_there = self._present.get(top_of(table))
         return _services_on(table, self._draft(table).contents) if is_there else frozenset()
 
     def fill(self, data: CardData) -> None:
@@ -138,7 +137,7 @@ class FileTree:
 
     def _choose(self, candidates: list[FilePath]) -> FilePath:
         present = [path for path in candidates if self._is_present(path)]
-        possible = [path for path in candidates if self._present.get(_top(path))]
+        possible = [path for path in candidates if self._present.get(top_of(path))]
         return (present or possible or candidates)[0]
 
     def _is_present(self, path: FilePath) -> bool:
@@ -147,10 +146,10 @@ class FileTree:
         if path in self._present:
             return True
         spec = EFS.get(path)
-        if spec is None or not self._from_catalogue or not self._present.get(_top(path)):
+        if spec is None or not self._from_catalogue or not self._present.get(top_of(path)):
             return False
-        table = SERVICE_TABLES.get(_top(path))
-        if spec.mandatory and (path.parent == _top(path) or self._present.get(path.parent)):
+        table = SERVICE_TABLES.get(top_of(path))
+        if spec.mandatory and (path.parent == top_of(path) or self._present.get(path.parent)):
             return True
         if not spec.services or table is None:
             return False
@@ -158,7 +157,7 @@ class FileTree:
 
     def _holder(self, path: FilePath) -> FilePath:
         link = self._draft(path).link
-        return link if link and self._present.get(_top(link)) else path
+        return link if link and self._present.get(top_of(link)) else path
 
     def _draft(self, path: FilePath) -> _Draft:
         if path not in self._drafts:
@@ -178,7 +177,7 @@ class FileTree:
         if "link" in given:
             draft.link = None if given["link"].text().lower() == "none" else given["link"].parse(path_of)
             if draft.link:
-                self._present.setdefault(_top(draft.link), True)
+                self._present.setdefault(top_of(draft.link), True)
         _set_header(draft, given)
         if "pysim_name" in given:
             draft.pysim_name = given["pysim_name"].parse(checked_name)
@@ -216,15 +215,6 @@ def _descent(path: FilePath) -> list[FilePath]:
     """The MF, each directory on the way down, and `path` itself."""
     below = [FilePath(path.aid, path.ids[:depth]) for depth in range(len(path.ids) + 1)]
     return [MF, *below] if path.aid else below
-
-
-def _top(path: FilePath) -> FilePath:
-    """The application, or the directory just below the MF, that `path` is in; else the MF."""
-    if path.aid:
-        return FilePath(path.aid)
-    return (
-        MF.child(path.ids[0]) if len(path.ids) > 1 or (path.ids and path not in EFS and path in DFS) else MF
-    )
 
 
 def _standard(path: FilePath) -> _Draft:
