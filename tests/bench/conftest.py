@@ -37,7 +37,7 @@ def play(write_case):
         result = outcome.result
         failures = [f"step {step.step}: {step.reason}" for step in result.steps if step.reason]
         failures += [check.to_json() for check in result.checks if check.verdict != "pass"]
-        assert (result.verdict, failures) == ("pass", [])
+        assert (result.verdict, failures) == ("pass", []), failures
         return outcome
 
     return run
