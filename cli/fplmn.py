@@ -74,7 +74,7 @@ def list_(card: str | None, pin: bytes | None, as_json: bool) -> None:
 @_plmns_argument
 @_editing_options
 def add(names: tuple[str, ...], **access: Any) -> None:
-    """Forbid networks as an ME would: a gap is filled first, and a full list loses its oldest entry.
+    """Forbid networks as an ME would. A gap is filled first, and a full list loses its oldest entry.
 
     \b
     Example:

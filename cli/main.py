@@ -19,11 +19,37 @@ from usimemu.errors import CardError, InputError, MissingFileError, StorageError
 from .output import BAD_INPUT, FAILED, UNDECIDED, tell
 
 # Each is the `command` of the module of that name, imported only when it is needed.
-COMMANDS = (
-    *("new", "serve", "prepare", "verify", "run", "cases"),
-    *("show", "tree", "read", "write", "fplmn", "apdu", "diff"),
-    *("program", "auth", "doctor", "aram", "import", "export", "trace"),
-)
+_JOBS = {
+    "Test an ME against a conformance case": {
+        "cases": "List the cases, or print the steps of one.",
+        "prepare": "Put a card into a case's initial state.",
+        "run": "Play a case, with the reference ME or as an eNB's MME.",
+        "verify": "Judge what an ME wrote and sent.",
+        "trace": "Show or replay recorded traffic.",
+    },
+    "Make and serve a virtual card": {
+        "new": "Make a card from a profile or a case.",
+        "serve": "Offer a card to a terminal.",
+        "import": "Clone a card from a pySim dump.",
+        "export": "Write a card as a profile or a pySim dump.",
+    },
+    "Look at and edit any card": {
+        "show": "Show the card at a glance.",
+        "tree": "List the files.",
+        "read": "Print a file, field by field.",
+        "write": "Change a file.",
+        "fplmn": "List or edit the forbidden networks.",
+        "apdu": "Send raw commands.",
+        "diff": "Compare two cards.",
+    },
+    "Program a sysmocom card": {
+        "program": "Write a subscriber to one card, or to a batch.",
+        "auth": "Try a card with the network's keys.",
+        "doctor": "Find what stops a card from attaching.",
+        "aram": "Edit the rules for Android's carrier privileges.",
+    },
+}
+COMMANDS = tuple(name for job in _JOBS.values() for name in job)
 _MODULES = {"import": "import_"}
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
@@ -32,6 +58,11 @@ _BROKEN_PIPE = 141
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for job, summaries in _JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl([(f"{name:<7}", summary) for name, summary in summaries.items()])
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
@@ -114,7 +145,7 @@ def _status_of(error: Exception) -> int:
 )
 @click.version_option(package_name="usimemu", prog_name="usimemu")
 def main() -> None:
-    """A virtual SIM and USIM, a judge of what an ME wrote to it, and a card programmer.
+    """A virtual SIM and USIM, a judge of the modem or phone (the ME) that uses it, and a card programmer.
 
     Exit status: 0 done or pass; 1 fail; 2 bad usage or input; 3 could not judge, or could not reach the card.
 

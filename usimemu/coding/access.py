@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 from itertools import product
 
 from usimemu.coding.keys import ADM1, PIN1, is_adm, key_name, parse_key_name
@@ -94,6 +95,7 @@ class AccessRule:
         return cls(tuple((op, conditions[op]) for op in Operation if conditions.get(op, NEVER) != NEVER))
 
     @classmethod
+    @lru_cache(maxsize=256)
     def from_bytes(cls, data: bytes) -> AccessRule:
         """Read the expanded format: a record of EF_ARR, or the value of tag AB (9.2.6)."""
         rules: list[tuple[list[Operation], list[Condition]]] = []

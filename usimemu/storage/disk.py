@@ -114,7 +114,7 @@ def sole_writer(path: Path) -> Iterator[None]:
     marker = Path(f"{os.path.realpath(path)}{LOCK_SUFFIX}")
     if not marker.parent.is_dir():  # filelock would make it
         raise StorageError(f"cannot write {path}: {os.strerror(errno.ENOENT)}")
-    lock = FileLock(marker, mode=0o600, thread_local=False)
+    lock = FileLock(marker, thread_local=False)
     try:
         lock.acquire(blocking=False)
     except Timeout:

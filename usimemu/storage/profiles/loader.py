@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -42,7 +43,7 @@ def built_in_profiles() -> list[str]:
 def load_profile(reference: str | Path = DEFAULT) -> Profile:
     """The built-in profile of that name, or else the one in that file."""
     path = _locate(str(reference), Path())
-    return build_profile(load_document(path, "profile", FORMAT), path.parent)
+    return build_profile(_document(path), path.parent)
 
 
 def build_profile(root: Node, folder: Path) -> Profile:
@@ -53,7 +54,7 @@ def build_profile(root: Node, folder: Path) -> Profile:
             raise base.error(f"more than {_MOST_BASES} profiles stand on each other; do they form a circle?")
         with base.blame():
             path = _locate(base.text(), folder)
-            layers.insert(0, load_document(path, "profile", FORMAT).fields(optional=_KEYS + _KEYS_OF_PARTS))
+            layers.insert(0, _document(path).fields(optional=_KEYS + _KEYS_OF_PARTS))
         folder = path.parent
 
     def each(key: str) -> list[Node]:
@@ -90,6 +91,15 @@ def build_profile(root: Node, folder: Path) -> Profile:
     if "description" in layers[-1]:
         layers[-1]["description"].text()  # it is for people, and only has to be text
     return Profile(data, tuple(named))
+
+
+def _document(path: Path) -> Node:
+    return _built_in(path) if path.parent == BUILT_IN else load_document(path, "profile", FORMAT)
+
+
+@cache
+def _built_in(path: Path) -> Node:
+    return load_document(path, "profile", FORMAT)
 
 
 def _locate(reference: str, folder: Path) -> Path:
