@@ -9,13 +9,15 @@ from typing import NamedTuple
 from usimemu.coding.apdu import CLASS_GSM, PIN_COMMANDS, Command, Ins, Response
 from usimemu.coding.gsm_header import chv_tries
 from usimemu.coding.keys import ADM1, PIN1, PIN2, UNIVERSAL_PIN, key_name
+from usimemu.coding.path import FilePath
 from usimemu.coding.status import Status, has_response_waiting, is_done
+from usimemu.files.hazards import hazard_of
 from usimemu.terminal.client import CardClient, exchange
 from usimemu.terminal.keys import KeyRefusedError, present_adm, tries_left
 from usimemu.terminal.link import Link
 from usimemu.terminal.recording import RecordingLink
 from usimemu.terminal.virtual import VirtualLink
-from usimemu.trace.exchange import Exchange, Record, Reset, is_masked, mask
+from usimemu.trace.exchange import Exchange, Logged, Record, Reset, Selection, is_masked, mask
 from usimemu.trace.place import Place
 from usimemu.trace.tracker import WRITES, Secret, Step, Tracker, is_plain
 
@@ -83,7 +85,7 @@ class _NotSentError(Exception):
 
 
 def replay(
-    records: Iterable[Record], link: Link, consent: Consent | None = None, *, show_secrets: bool = False
+    records: Iterable[Logged], link: Link, consent: Consent | None = None, *, show_secrets: bool = False
 ) -> Iterator[Comparison]:
     """A virtual card gets every command that is not masked; any other only what `consent` allows."""
     player = _Player(link, consent or Consent())
@@ -91,18 +93,24 @@ def replay(
         if isinstance(item, Reset):
             player.link.reset()
             continue
+        if isinstance(item, Selection):
+            player.select(item.paths)
+            continue
         comparison = player.play(item)
         yield comparison if show_secrets else _masked(comparison, item, player.secret)
 
 
-def _dialogues(records: Iterable[Record]) -> Iterator[_Dialogue | Reset]:
+def _dialogues(records: Iterable[Logged]) -> Iterator[_Dialogue | Reset | Selection]:
     tracker = Tracker()
     held: _Dialogue | None = None
-    for number, record in enumerate(records, 1):
-        if isinstance(record, Reset):
-            yield from filter(None, [held, record])
-            tracker.reset()
-            held = None
+    number = 0
+    for record in records:
+        number += isinstance(record, Record)
+        if not isinstance(record, Exchange):
+            tracker.see(record)
+            if isinstance(record, Reset | Selection):
+                yield from filter(None, [held, record])
+                held = None
             continue
         before = tracker.place(Command(record.command[0], 0).channel)
         step, answer = tracker.follow(record), Response.from_bytes(record.response)
@@ -129,6 +137,12 @@ class _Player:
         self._tracker = Tracker()
         self._clients = {gsm: CardClient(self.link, gsm=gsm) for gsm in (False, True)}
         self._key_failed = False
+        self._as_modem: CardClient | None = None  # while it does for +CRSM what the modem did
+        self._asked_for: tuple[FilePath, ...] = ()
+
+    def select(self, paths: tuple[FilePath, ...]) -> None:
+        self._as_modem, self._asked_for = CardClient(self.link), paths
+        any(map(self._as_modem.exists, paths))
 
     def _follow(self, record: Record) -> None:
         if isinstance(record, Reset):
@@ -138,11 +152,18 @@ class _Player:
 
     def play(self, item: _Dialogue) -> Comparison:
         command = item.step.command
+        modem, self._as_modem = self._as_modem, None
         skipped = Comparison(
             item.number, item.step, item.exchange.command, item.answer, None, Outcome.SKIPPED
         )
         here = self._tracker.place(command.channel)
         astray = (here.directories, here.files) != (item.before.directories, item.before.files)
+        if modem:
+            astray = here.path not in self._asked_for
+            if modem.gsm:
+                raw = item.exchange.command
+                raw = bytes([CLASS_GSM, raw[1], raw[2], 0 if command.ins == Ins.SELECT else raw[3]]) + raw[4:]
+                item = item._replace(exchange=item.exchange._replace(command=raw))
         self.secret = False
         try:
             if item.step.secret is Secret.COMMAND and is_masked(command.data):
@@ -224,6 +245,10 @@ def _check_consent(item: _Dialogue, here: Place, consent: Consent) -> None:
             raise _NotSentError("a write is sent to a physical card only with --send-writes")
         if ins in WRITES and (item.step.path is None or (command.le and not command.data)):
             raise _NotSentError("the trace does not show what this would write, or where")
+        if ins in WRITES and item.step.path and hazard_of(item.step.path):
+            raise _NotSentError(
+                "a write to access rules, PINs or ADM keys is never replayed to a physical card"
+            )
     elif ins not in _HARMLESS and ins not in PIN_COMMANDS:
         raise _NotSentError("an instruction whose effect is not known is not sent to a physical card")
 

@@ -35,7 +35,7 @@ class CaptureEncoder:
         tsn = self._chunks[port, uplink]
         data = struct.pack(">IHHI", tsn, 1, (tsn - 1) & 0xFFFF, ppid) + pdu
         chunk = struct.pack(">BBH", dpkt.sctp.DATA, _WHOLE, 4 + len(data)) + data + bytes(-len(data) % 4)
-        sctp = dpkt.sctp.SCTP(sport=port, dport=port, vtag=1 + uplink, data=[chunk])
+        sctp = dpkt.sctp.SCTP(sport=port, dport=port, vtag=1 + uplink, chunks=[chunk])
         source, destination = (_LOOPBACK, _CORE) if uplink else (_CORE, _LOOPBACK)
         ip = dpkt.ip.IP(src=source, dst=destination, p=dpkt.ip.IP_PROTO_SCTP, data=bytes(sctp))
         return self._frame(ip, time)

@@ -35,8 +35,9 @@ class Injection(NamedTuple):
 class Cut(NamedTuple):
     """A command of which the end or the answer is missing, so that its effect is not known."""
 
-    command: bytes
+    command: bytes  # as much of it as there is; empty for noise
     time: float | None = None
+    where: str = ""  # in its file
 
 
 class Selection(NamedTuple):
@@ -47,7 +48,7 @@ class Selection(NamedTuple):
 
 
 Record = Exchange | Reset  # what passes between a terminal and a card
-Logged = Record  # what a file may hold
+Logged = Record | Injection | Cut | Selection  # what a file may hold
 
 
 def mask(secret: bytes) -> bytes:

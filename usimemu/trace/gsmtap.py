@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from usimemu.errors import InputError
-from usimemu.trace.exchange import Injection, Record, Reset
-from usimemu.trace.tpdu import HEADER, from_tpdu, to_tpdus
+from usimemu.trace.exchange import Cut, Injection, Record, Reset
+from usimemu.trace.tpdu import CONVENTIONS, sniffed, sniffed_reset, to_tpdus
 
 PORT = 4729
 TYPE_SIM = 0x04
@@ -25,8 +25,7 @@ _APDU, _ATR, _PPS_REQUEST, _PPS_RESPONSE = range(4)  # the sub-types of TYPE_SIM
 _UPLINK = 0x4000  # a flag in the ARFCN
 _HEADER = struct.Struct(">BBBBH6xBxBx")  # version, words, type, timeslot, ARFCN, sub-type, sub-slot
 _NO_ATR = b"\x3b\x05reset"  # stands for an ATR that was not seen; Wireshark calls a shorter one malformed
-_CONVENTIONS = (b"\x3b", b"\x3f")  # an ATR starts with one of these
-_BAD_HEADER = (b"\x67", b"\x68", b"\x6d", b"\x6e")  # SW1 for a command that starts with one too
+_BAD_HEADER = (b"\x67", b"\x68", b"\x6d", b"\x6e")  # SW1 for a command that starts as an ATR does
 _LOG_HEADER = struct.Struct(">I4x16s4xB3x16s36x")  # seconds, program, level, subsystem
 _PROGRAM, _NOTICE, _INJECTED = b"usimemu", 5, b"injected"
 _END_OF_TAGS = b"\xff\xfe"
@@ -59,8 +58,14 @@ def to_datagrams(record: Record | Injection) -> Iterator[bytes]:
             yield datagram(TYPE_SIM, tpdu)
 
 
-def is_sim(packet: bytes) -> bool:
-    return len(packet) >= 3 and packet[0] == _VERSION and packet[2] == TYPE_SIM
+def is_of_card(packet: bytes) -> bool:
+    """Whether it is a SIM's traffic, or our note of a fault that was injected there."""
+    if len(packet) < 3 or packet[0] != _VERSION:
+        return False
+    if packet[2] == TYPE_LOG and len(packet) > _HEADER.size + _LOG_HEADER.size:
+        _, program, _, subsystem = _LOG_HEADER.unpack_from(packet, _HEADER.size)
+        return (program.rstrip(b"\x00"), subsystem.rstrip(b"\x00")) == (_PROGRAM, _INJECTED)
+    return packet[2] == TYPE_SIM
 
 
 def is_mac(packet: bytes) -> bool:
@@ -91,18 +96,18 @@ def _parse_version_3(packet: bytes) -> Packet | None:
     return Packet(3, kind, sub_type, packet[at + 2 :])
 
 
-def from_datagram(packet: bytes, time: float | None) -> Record | None:
-    """What a packet of TYPE_SIM holds; None for the negotiation of speed."""
+def from_datagram(packet: bytes, time: float | None) -> Record | Injection | Cut | None:
+    """What a packet that `is_of_card` holds; None for the negotiation of speed."""
+    if packet[2] == TYPE_LOG:
+        return Injection(packet[_HEADER.size + _LOG_HEADER.size :].decode(errors="replace").strip(), time)
     if not _HEADER.size <= 4 * packet[1] <= len(packet):
         raise InputError("its GSMTAP header is damaged")
     sub_type, body = packet[12], packet[4 * packet[1] :]
-    unmarked_atr = sub_type == _APDU and body[:1] in _CONVENTIONS and body[-2:-1] not in _BAD_HEADER
+    unmarked_atr = sub_type == _APDU and body[:1] in CONVENTIONS and body[-2:-1] not in _BAD_HEADER
     if sub_type == _ATR or unmarked_atr:
-        return Reset(b"" if body == _NO_ATR else body, time)
+        return Reset(b"", time) if body in (_NO_ATR, b"") else sniffed_reset(body, time)
     if sub_type in (_PPS_REQUEST, _PPS_RESPONSE):
         return None
     if sub_type != _APDU:
         raise InputError(f"it has GSMTAP sub-type {sub_type}; expected whole exchanges (0) or ATRs (1)")
-    if len(body) < HEADER + 2:
-        raise InputError(f"it has {len(body)} bytes, too few for a header and a status word")
-    return from_tpdu(body, time)
+    return sniffed(body, time)

@@ -15,7 +15,8 @@ from usimemu.files.codec import RAW, Decoded
 from usimemu.files.history import Contents
 from usimemu.files.lookup import codec_of, full_name
 from usimemu.trace.contents import Access, Action, Knowledge
-from usimemu.trace.exchange import Record, Reset, is_masked
+from usimemu.trace.exchange import Cut, Exchange, Injection, Logged, Record, Selection, is_masked
+from usimemu.trace.meanings import meaning_of
 from usimemu.trace.tracker import WRITES, Secret, Step, Tracker
 
 # Where TS 51.011 has a name of its own.
@@ -28,40 +29,54 @@ _GSM_NAMES: dict[int, str] = {
 
 
 class Entry(NamedTuple):
-    number: int  # from 1, resets included
-    record: Record  # masked, unless secrets were asked for
-    step: Step | None = None  # None for a reset
-    decoded: Decoded | None = None  # the file or the record afterwards, once all of it is known
+    number: int  # from 1, resets included; an injection has that of the record before it
+    record: Record | Injection  # masked, unless secrets were asked for
+    step: Step | None = None  # of an exchange
+    decoded: Decoded | None = None  # the file or record afterwards, once all is known; or what a command says
     masked: bool = False  # here, or already in the trace
 
 
-def list_trace(
-    records: Iterable[Record],
-    *,
-    files: Collection[FilePath] = (),
-    writes: bool = False,
-    show_secrets: bool = False,
-) -> Iterator[Entry]:
+class Lister:
     """`files` keeps what concerns those files or directories; `writes` keeps the attempts to write."""
-    tracker = Tracker()
-    knowledge = Knowledge(tracker.survey, lambda path: path, {}, None)
-    for number, record in enumerate(records, 1):
-        if isinstance(record, Reset):
-            tracker.reset()
-            if not (files or writes):
-                yield Entry(number, record)
-            continue
-        step = tracker.follow(record)
-        seen = list(knowledge.apply(step.place, step.access)) if step.place and step.access else []
-        if (writes and step.command.ins not in WRITES) or (files and not _concerns(step, files)):
-            continue
-        secret = step.command.data if step.secret is Secret.COMMAND else record.response[:-2]
-        if step.secret and secret and (is_masked(secret) or not show_secrets):
-            yield Entry(number, step.masked(record), step, masked=True)
-        elif seen and step.path and step.access:
-            yield Entry(number, record, step, _decode(step.path, step.access, seen[0].contents))
-        else:
-            yield Entry(number, record, step)
+
+    def __init__(self, *, files: Collection[FilePath] = (), writes: bool = False, show_secrets: bool = False):
+        self.number = 0  # of the latest exchange or reset
+        self.is_filtered = bool(files or writes)
+        self._files, self._writes, self._show_secrets = files, writes, show_secrets
+        self._tracker = Tracker()
+        self._knowledge = Knowledge(self._tracker.survey, lambda path: path, {}, None)
+
+    def entry(self, record: Logged) -> Entry | None:
+        """It must get every record. None for one that is not to be shown."""
+        step = self._tracker.see(record)
+        seen = (
+            list(self._knowledge.apply(step.place, step.access))
+            if step and step.place and step.access
+            else []
+        )
+        if isinstance(record, Cut | Selection):
+            return None
+        self.number += not isinstance(record, Injection)
+        if step is None or not isinstance(record, Exchange):
+            return None if self.is_filtered else Entry(self.number, record)
+        if (self._writes and step.command.ins not in WRITES) or (
+            self._files and not _concerns(step, self._files)
+        ):
+            return None
+        answer = record.response[:-2]
+        secret = step.command.data if step.secret is Secret.COMMAND else answer
+        if step.secret and secret and (is_masked(secret) or not self._show_secrets):
+            return Entry(self.number, step.masked(record), step, masked=True)
+        if seen and step.path and step.access:
+            return Entry(self.number, record, step, _decode(step.path, step.access, seen[0].contents))
+        channel = step.command.channel
+        if step.place or (channel and self._tracker.place(channel).in_applet):
+            return Entry(self.number, record, step)
+        return Entry(self.number, record, step, meaning_of(step.command, answer))
+
+
+def list_trace(records: Iterable[Logged], *, files: Collection[FilePath] = ()) -> Iterator[Entry]:
+    return filter(None, map(Lister(files=files).entry, records))
 
 
 def instruction_name(command: Command) -> str:

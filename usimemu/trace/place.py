@@ -138,6 +138,14 @@ class Survey:
         parents = paths and frozenset(path.parent for path in paths)
         return self._arrive(place, ids[-1], header, parents, paths)
 
+    def at(self, path: FilePath) -> Place:
+        """The place after a selection of `path` that the trace does not show."""
+        applications = frozenset({FilePath(path.aid)}) if path.aid else None
+        if not path.ids:
+            return Place(frozenset({path}), applications, NOTHING)
+        parents = frozenset({path.parent})
+        return self._arrive(Place(applications=applications), path.ids[-1], None, parents, frozenset({path}))
+
     def by_sfi(self, place: Place, sfi: int) -> Place:
         files: set[FilePath] = set()
         for directory in place.directories or ():

@@ -8,18 +8,21 @@ import os
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 from usimemu.coding.text import sniff_encoding
 from usimemu.errors import InputError
 from usimemu.trace.captures.frames import MAGICS
 from usimemu.trace.captures.payloads import Capture, Payload
-from usimemu.trace.exchange import Exchange, Record, Reset
+from usimemu.trace.exchange import Cut, Exchange, Logged, Reset
+from usimemu.trace.forms import binary_form
 from usimemu.trace.text import read_text
+from usimemu.trace.tracker import WRITES
 
 _IMAGE_MAGIC = b"SQLite format 3"
 _GZIP_MAGIC = b"\x1f\x8b"
-_PROGRESS_EVERY = 2048
+_PROGRESS_EVERY, _MOST_WARNINGS = 2048, 10
+_START = 512  # bytes by which a format is told
 
 Warn = Callable[[str], None]
 Progress = Callable[[int, int], None]  # gets the number of bytes read, and the size of the file
@@ -28,12 +31,15 @@ Progress = Callable[[int, int], None]  # gets the number of bytes read, and the 
 class TraceFile:
     """One walk through a text or a capture, gzipped or not; the contents tell which it is."""
 
-    def __init__(self, path: Path, warn: Warn, progress: Progress | None = None, *, air: bool) -> None:
+    def __init__(
+        self, path: Path, warn: Warn, progress: Progress | None = None, *, air: bool, slot: int | None = None
+    ) -> None:
         self.path = path
         self.capture: Capture | None = None
-        self._warn, self._progress, self._air = warn, progress, air
+        self._warn, self._progress, self._air, self._slot = warn, progress, air, slot
+        self._cuts = 0
 
-    def __iter__(self) -> Iterator[Record | Payload]:
+    def __iter__(self) -> Iterator[Logged | Payload]:
         """The card's records and, with `air`, the payloads of a capture that are not the card's."""
         path, progress = self.path, self._progress
         try:
@@ -42,6 +48,8 @@ class TraceFile:
                 for number, item in enumerate(self._items(file), 1):
                     if progress and size and number % _PROGRESS_EVERY == 0:
                         progress(file.tell(), size)
+                    if isinstance(item, Cut):
+                        self._warn_of(item)
                     yield item
                 if progress and size:
                     progress(size, size)
@@ -70,28 +78,42 @@ class TraceFile:
             why = "it is empty, or has only comments. Did the terminal reach the card?"
         return InputError(f"{self.path} holds no {wanted}: {why}")
 
-    def _items(self, file: io.BufferedReader) -> Iterator[Record | Payload]:
+    def _warn_of(self, cut: Cut) -> None:
+        self._cuts += 1
+        if self._cuts <= _MOST_WARNINGS:
+            what = (
+                "is noise or a stray answer" if len(cut.command) < 2 else "ends an exchange that is cut off"
+            )
+            effect = "; what it wrote is unknown" if cut.command[1:] and cut.command[1] in WRITES else ""
+            more = ". Further ones are skipped in silence" if self._cuts == _MOST_WARNINGS else ""
+            self._warn(f"{self.path}, {cut.where} {what}, and is skipped{effect}{more}")
+
+    def _items(self, file: io.BufferedReader) -> Iterator[Logged | Payload]:
         source = str(self.path)
         if file.peek(2).startswith(_GZIP_MAGIC):
             file = cast("io.BufferedReader", gzip.GzipFile(fileobj=file))
-        start = file.peek(64)[:64]
-        if start.startswith(MAGICS) and not _is_text(start):
+        start = file.peek(_START)[:_START]
+        if start.startswith(MAGICS) and not _is_text(start[:64]):
             self.capture = Capture(source, self._warn, air=self._air)
             yield from self.capture.items(file, start)
         elif start.startswith(_IMAGE_MAGIC):
             raise InputError(f"{source} is a card image, not a trace; give it with --card")
+        elif form := binary_form(start):
+            raise InputError(f"{source} {form}")
         else:
             # A comment may be in any encoding; elsewhere, what is not hex is refused with its line.
             text = io.TextIOWrapper(file, sniff_encoding(start), errors="replace")
-            yield from read_text(text, source)
+            yield from read_text(text, source, self._warn, self._slot)
             text.detach()
 
 
-def read_trace(path: Path, *, warn: Warn, progress: Progress | None = None) -> Iterator[Record]:
-    """The card's traffic in a file."""
-    file = TraceFile(path, warn, progress, air=False)
+def read_trace(
+    path: Path, *, warn: Warn, progress: Progress | None = None, slot: int | None = None
+) -> Iterator[Any]:
+    """The card's traffic in a file. `slot` chooses among the cards of a modem's log."""
+    file = TraceFile(path, warn, progress, air=False, slot=slot)
     kinds = set()
-    for record in cast("Iterable[Record]", file):
+    for record in cast("Iterable[Logged]", file):
         kinds.add(type(record))
         yield record
     if Exchange not in kinds:

@@ -10,10 +10,11 @@ from collections.abc import Iterator
 from usimemu.coding.apdu import CLASS_GSM, Command, Ins, get_response_class
 from usimemu.coding.status import Status, is_done
 from usimemu.errors import InputError
-from usimemu.trace.exchange import Exchange
+from usimemu.trace.exchange import Cut, Exchange, Reset
 
 HEADER = 5
 _MOST_IN, _MOST_OUT = 255, 256
+CONVENTIONS = (b"\x3b", b"\x3f")  # an ATR starts with one of these
 _GET_DATA = 0xCA  # of ISO/IEC 7816-4; phones send it to applets
 _FROM_CARD = frozenset(
     {
@@ -42,6 +43,30 @@ def comes_from_card(header: bytes) -> bool:
 def from_tpdu(tpdu: bytes, time: float | None = None) -> Exchange:
     end = HEADER if comes_from_card(tpdu) else len(tpdu) - 2
     return Exchange(tpdu[:end], tpdu[end:], time)
+
+
+def ends_in_status(response: bytes) -> bool:
+    return len(response) >= 2 and response[-2] >> 4 in (0x6, 0x9)
+
+
+def whole_exchange(command: bytes, response: bytes, time: float | None) -> Exchange | Cut:
+    """What a log has of one exchange. A card can refuse a header, but accepts only all of its data."""
+    if len(command) < 4 or not ends_in_status(response):
+        return Cut(command, time)
+    if HEADER <= len(command) < HEADER + command[4] and not comes_from_card(command):
+        refused = response[-2] not in (0x90, 0x91, 0x9F, 0x61)
+        if len(response) == 2 and (command[HEADER:] or not refused):
+            return Cut(command, time)
+    return Exchange(command, response, time)
+
+
+def sniffed(tpdu: bytes, time: float | None) -> Exchange | Cut:
+    """A sniffer also forwards what the power cut short, and noise."""
+    return whole_exchange(*from_tpdu(tpdu, time)) if len(tpdu) >= HEADER + 2 else Cut(tpdu, time)
+
+
+def sniffed_reset(atr: bytes, time: float | None) -> Reset | Cut:
+    return Reset(atr, time) if len(atr) >= 2 and atr.startswith(CONVENTIONS) else Cut(b"", time)
 
 
 def to_tpdus(exchange: Exchange) -> Iterator[bytes]:

@@ -22,7 +22,7 @@ from usimemu.files.catalogue.index import DFS, EFS
 from usimemu.files.history import Contents, Observation
 from usimemu.files.lookup import is_secret
 from usimemu.trace.contents import Access, Action, Knowledge
-from usimemu.trace.exchange import Exchange, Record, Reset, is_masked, mask
+from usimemu.trace.exchange import Cut, Exchange, Logged, Reset, Selection, is_masked, mask
 from usimemu.trace.place import AFTER_RESET, NOTHING, Place, Survey, sole
 from usimemu.trace.tpdu import HEADER
 
@@ -81,8 +81,12 @@ class _Waiting(NamedTuple):
 
 
 class Tracker:
-    def __init__(self) -> None:
+    """`has` are the card's files, where they are known."""
+
+    def __init__(self, has: Container[FilePath] = ()) -> None:
         self.survey = Survey()
+        self._has = has
+        self._suspended: dict[int, Place] = {}
         self._places: dict[int, Place] = {}
         self._waiting: dict[int, _Waiting] = {}
 
@@ -92,6 +96,20 @@ class Tracker:
 
     def place(self, channel: int) -> Place:
         return self._places.get(channel) or Place()
+
+    def see(self, record: Logged) -> Step | None:
+        """Take in a record of any kind. Only a command is a step."""
+        if isinstance(record, Exchange):
+            return self.follow(record)
+        if isinstance(record, Cut) and len(record.command) >= 2:
+            return self._cut(_parse(record.command)[0])
+        if isinstance(record, Reset):
+            self.reset()
+        elif isinstance(record, Selection):
+            paths = [path for path in record.paths if path in self._has] or record.paths
+            self._places[0] = self.survey.at(paths[0]) if paths else Place()
+            self._waiting.pop(0, None)
+        return None
 
     def follow(self, exchange: Exchange) -> Step:
         command, sound = _parse(exchange.command)
@@ -111,6 +129,8 @@ class Tracker:
             self._waiting[channel] = _Waiting(command, before, data)
         if command.ins in PIN_COMMANDS:
             return Step(command, secret=Secret.COMMAND if command.data and not fetched else None)
+        if accepted and command.ins == Ins.SUSPEND_UICC and not self.place(channel).in_applet:
+            self._suspend(resume=bool(command.p1))
         if not (sound and is_plain(command)):
             return self._unclear(command, before, accepted and not fetched)
         if command.ins in _ON_FILE:
@@ -124,6 +144,24 @@ class Tracker:
         if accepted and command.ins == Ins.MANAGE_CHANNEL:
             self._manage_channel(command, before, data)
         return Step(command)
+
+    def _cut(self, command: Command) -> Step:
+        """The card may have carried it out, or not."""
+        before = self.place(command.channel)
+        self._waiting.pop(command.channel, None)
+        if not is_plain(command) or command.ins not in _ON_FILE:
+            return self._unclear(command, before, accepted=True)
+        place = self.survey.by_sfi(before, sfi) if (sfi := _sfi(command)) else before
+        self._places[command.channel] = before.either(place)
+        if command.ins not in _FILE_WRITES:
+            return Step(command, place)
+        return Step(command, Place() if place.files == NOTHING else place, Access(Action.SPOIL))
+
+    def _suspend(self, *, resume: bool) -> None:
+        """A card that resumes has every channel as it was before the reset (TS 102 221 11.1.22)."""
+        if resume:
+            self._places = self._suspended
+        self._suspended = {} if resume else dict(self._places)
 
     def _select(self, command: Command, before: Place, data: bytes, accepted: bool) -> Step:
         header = _header(data)
@@ -231,25 +269,23 @@ class Tracker:
 
 
 def observe(
-    records: Iterable[Record],
+    records: Iterable[Logged],
     *,
     holder: Callable[[FilePath], FilePath] = lambda path: path,
     known: Mapping[FilePath, Contents] = MappingProxyType({}),
     only: Container[FilePath] | None = None,
+    has: Container[FilePath] = (),
 ) -> Iterator[Observation]:
     """Each read and write in a trace, with all that is known of the file afterwards.
 
     `holder` maps linked files onto one, and `known` is what the files held at the start. A write whose
     file is uncertain is told as WRITTEN, with no byte known, of each file that it may have hit.
     """
-    tracker = Tracker()
+    tracker = Tracker(has)
     knowledge = Knowledge(tracker.survey, holder, known, only)
     for record in records:
-        if isinstance(record, Reset):
-            tracker.reset()
-            continue
-        step = tracker.follow(record)
-        if step.access and step.place:
+        step = tracker.see(record)
+        if step and step.access and step.place:
             yield from knowledge.apply(step.place, step.access)
 
 

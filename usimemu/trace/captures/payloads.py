@@ -10,7 +10,7 @@ from usimemu.errors import InputError
 from usimemu.trace import gsmtap
 from usimemu.trace.captures import ip, sctp
 from usimemu.trace.captures.frames import read_frames
-from usimemu.trace.exchange import Record
+from usimemu.trace.exchange import Cut, Logged
 from usimemu.trace.recent import Recent
 
 GSMTAP = "gsmtap"
@@ -46,7 +46,7 @@ class Capture:
         self._datagrams: Recent[bytes, tuple[int, float]] = Recent(4096)
         self._interface = 0
 
-    def items(self, stream: IO[bytes], start: bytes) -> Iterator[Record | Payload]:
+    def items(self, stream: IO[bytes], start: bytes) -> Iterator[Logged | Payload]:
         try:
             for self._interface, link, time, frame in read_frames(stream, start):
                 if time is not None:
@@ -54,8 +54,11 @@ class Capture:
                     if self.first is None:
                         self.first = time
                 for payload in self._in_frame(link, time, frame):
-                    if payload.protocol == GSMTAP and gsmtap.is_sim(payload.data):
-                        if record := gsmtap.from_datagram(payload.data, time):
+                    if payload.protocol == GSMTAP and gsmtap.is_of_card(payload.data):
+                        record = gsmtap.from_datagram(payload.data, time)
+                        if isinstance(record, Cut):
+                            yield record._replace(where=f"packet {payload.frame}")
+                        elif record:
                             yield record
                     elif self._air:
                         yield payload
@@ -105,7 +108,7 @@ class Capture:
             return []
         datagram = packet.data[8:length] if length > 8 else packet.data[8:]
         if len(packet.data) < length:
-            if not (self._air or gsmtap.is_sim(datagram)):
+            if not (self._air or gsmtap.is_of_card(datagram)):
                 return []
             raise InputError(
                 f"only {len(datagram)} of its {length - 8} GSMTAP bytes were captured; "

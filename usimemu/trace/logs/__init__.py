@@ -1,0 +1,1 @@
+"""The text logs of other tools, one reader a format."""
