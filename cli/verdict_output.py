@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
-from usimemu.conformance.verdict import Check, Result, Verdict
-from usimemu.reports.report import name, pairs, subject
+import re
+from textwrap import wrap
+
+from usimemu.coding.text import printable
+from usimemu.conformance.verdict import Check, Difference, Result, Verdict
+from usimemu.reports.report import advice, coverage, headline, name, pairs, shortened, subject
 
 from .file_output import summary_of
-from .output import FAILED, UNDECIDED, Part, say, say_table
+from .output import FAILED, UNDECIDED, Part, say
 
 EXIT_STATUS = {Verdict.PASS: 0, Verdict.FAIL: FAILED, Verdict.INCONCLUSIVE: UNDECIDED}
 _COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCONCLUSIVE: "yellow"}
+_WIDTH = 110
+_DETAIL = " " * 8
+_LABEL = 13  # as wide as "bytes 101-112"
+_LONGEST_HEX = 12  # bytes
+_OPTION, _GLUE = re.compile(r"(--[a-z]+) "), "\0"  # no line ends between an option and its value
 
 
 def marked(verdict: Verdict) -> Part:
@@ -17,53 +26,71 @@ def marked(verdict: Verdict) -> Part:
 
 
 def say_result(result: Result) -> None:
-    say((f"{name(result)}: {result.case.title}", "bold"))
+    _say(f"{name(result)}: {result.case.title}", style="bold")
+    for sentence in headline(result):
+        _say(sentence, style="bold")
     for step in result.steps:
-        say("  ", marked(step.verdict), f"  step {step.step}: {step.text}")
-        if step.reason:
-            say("        ", step.reason)
+        _say(f"step {step.step}: {step.text}", "  ", marked(step.verdict), "  ")
+        _say(step.reason, _DETAIL)
+    for command in result.commands:
+        _say(command.text, "  ", marked(command.verdict), "  ")
+        _say(command.reason, _DETAIL)
     for check in result.checks:
         _say_check(check)
     if result.not_observed:
         say("Not observed, so not judged:")
         for text in result.not_observed:
-            say((f"  {text}", "dim"))
+            _say(text, "  ", style="dim")
     for note in result.notes:
-        say("Note: ", note)
-    say(("Verdict: ", "bold"), marked(result.verdict), f" ({result.source})")
+        _say(note, "Note: ")
+    for text in advice(result):
+        _say(text)
+    _say(result.source, "Judged: ")
+    say(("Verdict: ", "bold"), marked(result.verdict), f": {coverage(result)}")
 
 
 def _say_check(check: Check) -> None:
+    """Of a file that is wrong, only the fields that differ."""
     expectation, contents = check.expectation, check.contents
     state = summary_of(expectation.path, contents) if contents and contents.complete else ""
-    written = {True: "", False: " (never written)", None: ""}[check.written]
-    say("  ", marked(check.verdict), "  ", (subject(check), "bold"), f": {state}" if state else "", written)
+    state = f": {shortened(state)}" if state and not check.differences else ""
+    written = " (never written)" if check.written is False else ""
+    _say(subject(check) + state + written, "  ", marked(check.verdict), "  ")
     if check.verdict is Verdict.PASS:
         return
-    rows: list[list[Part]] = [["reason", check.reason]] if check.reason else []
-    if contents and check.differences:
-        rows += [["expected", _pairs(check.expected)], ["actual", _pairs(contents.hex())]]
+    _say(check.reason, _label("reason"))
     for difference in check.differences:
-        expected, actual = _pairs(difference.expected), _pairs(difference.actual)
-        expected = (
-            f"{expected} ({difference.expected_text})" if expected.strip("x ") else difference.expected_text
-        )
-        rows.append(
-            [
-                difference.place,
-                f"{difference.field}: expected {expected}, found {actual} ({difference.actual_text})",
-            ]
-        )
-    rows.append(
-        [expectation.basis, (f"{expectation.describe()} ({expectation.clause or 'no clause given'})", "dim")]
+        _say(_in_words(difference), _label(difference.place))
+    if check.verdict is Verdict.FAIL:
+        demand = "" if check.differences else f"{shortened(expectation.describe())}; "
+        _say(demand + (expectation.clause or "no clause given"), _label(expectation.basis), style="dim")
+
+
+def _label(text: str) -> str:
+    return f"{_DETAIL}{text:<{_LABEL}} "
+
+
+def _in_words(difference: Difference) -> str:
+    def both(nibbles: str, text: str) -> str:
+        is_shown = nibbles.strip("x") and (difference.size <= _LONGEST_HEX or not text)
+        return f"{' '.join(pairs(nibbles))} ({shortened(text)})" if is_shown else shortened(text)
+
+    expected, actual = difference.expected_text, difference.actual_text
+    if shortened(expected) == shortened(actual):  # then only the bytes tell them apart
+        expected, actual = (" ".join(pairs(each)) for each in (difference.expected, difference.actual))
+    else:
+        expected, actual = both(difference.expected, expected), both(difference.actual, actual)
+    return f"{difference.field}: expected {expected}, found {actual}"
+
+
+def _say(text: str, *lead: Part, style: str = "") -> None:
+    """`text` after `lead`, in lines that fit. Nothing is said if it is empty."""
+    used = sum(len(part if isinstance(part, str) else part[0]) for part in lead)
+    indent = used if used > _LABEL + len(_DETAIL) else max(min(used, len(_DETAIL)), 4)
+    glued = _OPTION.sub(rf"\1{_GLUE}", printable(text))
+    lines = wrap(
+        glued, _WIDTH, initial_indent=" " * used, subsequent_indent=" " * indent, break_on_hyphens=False
     )
-    say_table(rows, " " * 8)
-
-
-def _pairs(nibbles: str) -> str:
-    """Spaced hex, with a long run of FF or of free bytes at its end shortened."""
-    shown = pairs(nibbles)
-    end = len(shown)
-    while end > 24 and shown[end - 1] == shown[end - 2] == shown[-1] in ("FF", "xx"):
-        end -= 1
-    return " ".join(shown[:end]) + (" ..." if end < len(shown) else "")
+    for number, line in enumerate(lines):
+        shown = line[0 if number else used :].replace(_GLUE, " ")
+        say(*(() if number else lead), (shown, style) if style else shown)

@@ -107,7 +107,7 @@ def run_sql(path, statement):
         (lambda path: path.write_bytes(b""), "empty"),
         (lambda path: path.write_text("imsi: 001010123456789\n" * 40), "no SQLite file"),
         (lambda path: run_sql(path, "PRAGMA application_id = 7"), "another program's"),
-        (lambda path: run_sql(path, "PRAGMA user_version = 2"), "upgrade usimemu"),
+        (lambda path: run_sql(path, "PRAGMA user_version = 3"), "upgrade usimemu"),
         (lambda path: run_sql(path, "DROP TABLE pins"), "damaged"),
         (lambda path: run_sql(path, "UPDATE files SET contents = x'00' WHERE contents NOT NULL"), "damaged"),
     ],

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain
 
+from usimemu.conformance.equivalents import coded_like, meaning
 from usimemu.conformance.expectation import Expectation, FieldRule
 from usimemu.conformance.pattern import Pattern
 from usimemu.conformance.verdict import Check, Difference, Verdict
 from usimemu.errors import InputError
 from usimemu.files.codec import Codec, Field, ListCodec
+from usimemu.files.codecs.kinds import NONE
 from usimemu.files.history import Contents
 
 _PARTLY_SEEN = "only a part of the file was seen"
+_KEY_NUMBERS, _KEYS = ("ksi", "sequence"), ("kc", "ck", "ik", "k_asme", "k_amf")
+_NEW = "a value that the network allocated"
 
 
-def compare(expectation: Expectation, contents: Contents | None) -> Check:
+def compare(expectation: Expectation, contents: Contents | None, *, authenticated: bool = False) -> Check:
     """Judge the contents alone; whether the file was read or written is the judge's to add."""
     whole = _whole(contents, expectation.initial)
     parts = []
@@ -33,6 +37,8 @@ def compare(expectation: Expectation, contents: Contents | None) -> Check:
     worst = Verdict.worst(part.verdict for part in parts)
     check = next(part for part in parts if part.verdict is worst)
     check = check._replace(differences=tuple(chain.from_iterable(part.differences for part in parts)))
+    if check.verdict is Verdict.PASS and (blank := tuple(_blank_keys(check, whole, authenticated))):
+        return check._replace(verdict=Verdict.FAIL, differences=blank)
     size, assumed = len(whole.data), len(expectation.initial.data)
     if size != assumed and _fills_otherwise(check, whole):
         return check.undecided(
@@ -48,31 +54,64 @@ def depends_on_start(expectation: Expectation) -> bool:
     )
 
 
-def says_the_same(expectation: Expectation, contents: Contents) -> bool:
-    """Whether `contents` say what the case's card does at its start, on a card of any file sizes."""
-    codec, initial = expectation.codec, expectation.initial
+def says_the_same(codec: Codec, one: Contents, other: Contents) -> bool:
+    """On cards of any file sizes."""
     if isinstance(codec, ListCodec):
-        return codec.all_entries(contents) == codec.all_entries(initial)
-    return contents.data.rstrip(b"\xff") == initial.data.rstrip(b"\xff")
+        return _meanings(codec, one) == _meanings(codec, other)
+    return one.data.rstrip(b"\xff") == other.data.rstrip(b"\xff")
+
+
+def keys_in(codec: Codec, contents: Contents) -> list[Field]:
+    """The session keys of a file, or of its first record, unless it marks them as not valid."""
+    fields = codec.decode(contents.units()[0]).fields if contents.data and contents.complete else ()
+    keys = [field for field in fields if field.name in _KEYS and field.raw]
+    return keys if any(field.name in _KEY_NUMBERS and field.text != NONE for field in fields) else []
+
+
+def wanted_entries(expectation: Expectation) -> list[set[str]]:
+    """What a list must have: one set for each alternative."""
+    codec, initial = expectation.codec, expectation.initial
+    assert isinstance(codec, ListCodec)
+    named = {meaning(codec, entry) for entry in (*(expectation.entries or ()), *expectation.contains)}
+    blank = b"\xff" * len(initial.data)
+    coded = [
+        Contents(p.filled(len(blank), "f").nearest(blank), initial.record_length)
+        for p in expectation.patterns
+    ]
+    return [named | set(_meanings(codec, contents)) for contents in coded] or [named]
+
+
+def _meanings(codec: ListCodec, contents: Contents) -> list[str]:
+    return [meaning(codec, entry) for entry in codec.all_entries(contents)]
+
+
+def _blank_keys(check: Check, contents: Contents, authenticated: bool) -> Iterator[Difference]:
+    """A key that the case leaves free must still be one. The XOR algorithms can give one of zeros."""
+    codec, initial = check.expectation.codec, check.expectation.initial
+    for key in keys_in(codec, contents):
+        is_free = not check.expected[2 * key.offset : 2 * (key.offset + len(key.raw))].strip("x")
+        is_blank = not key.raw.strip(b"\xff") or not (authenticated or any(key.raw))
+        if is_free and is_blank and key not in keys_in(codec, initial) and check.expectation.record == 1:
+            size, actual = len(key.raw), key.raw.hex()
+            words = "a key from an authentication", f"nothing but {actual[:2].upper()}"
+            yield Difference(key.name, key.offset, size, "xx" * size, actual, *words)
 
 
 def _fills_otherwise(check: Check, contents: Contents) -> bool:
     """Whether a list of another size voids the check. One that the case shifts need not be full here."""
-    codec, initial = check.expectation.codec, check.expectation.initial
-    if (
-        not isinstance(codec, ListCodec)
-        or not depends_on_start(check.expectation)
-        or check.expectation.entries == ()
-    ):
+    expectation = check.expectation
+    codec, initial = expectation.codec, expectation.initial
+    if not isinstance(codec, ListCodec) or not depends_on_start(expectation) or expectation.entries == ():
         return False
-    before, after = codec.all_entries(initial), codec.all_entries(contents)
-    if check.verdict is Verdict.FAIL:
-        return after != before  # an ME that changed nothing has failed at any size
-    return (
-        check.verdict is Verdict.PASS
-        and len(after) == len(before)
-        and after != before
-        and after[:-1] == before[1:]
+    before, after = _meanings(codec, initial), _meanings(codec, contents)
+    if check.verdict is not Verdict.FAIL:
+        shifted = len(after) == len(before) and after != before and after[:-1] == before[1:]
+        return check.verdict is Verdict.PASS and shifted
+    # At any size an ME must change the list, add nothing foreign, and lose nothing that there is room for.
+    has_room = len(contents.data) > len(initial.data)
+    return after != before and any(
+        set(after) <= {*before, *wanted} and (wanted <= set(after) if has_room else bool(after))
+        for wanted in wanted_entries(expectation)
     )
 
 
@@ -109,6 +148,13 @@ def _compare_bytes(expectation: Expectation, contents: Contents) -> Check:
     patterns = [
         pattern.filled(size, "f").filled(len(contents.data), beyond) for pattern in expectation.patterns
     ]
+    if contents.complete:
+        for pattern in patterns:
+            if not pattern.mismatches(
+                coded_like(expectation.codec, contents.data, pattern.nearest(contents.data)).hex()
+            ):
+                expected = contents.hex() if pattern.mismatches(actual) else pattern.nibbles
+                return Check(expectation, Verdict.PASS, expected, contents)
     pattern = min(patterns, key=lambda p: (len(p.mismatches(actual)), not p.is_decided_by(actual)))
     if wrong := pattern.mismatches(actual):
         return Check(
@@ -140,6 +186,7 @@ def _differences(
         there = found.get((field.name, field.offset))
         seen = "not all seen" if "?" in actual[span] else _words(there) if there else "something else"
         expected = field.text if field in wanted else "nothing"
+        expected = expected if pattern.nibbles[span].strip("x") else _NEW
         differences[field.offset] = Difference(
             field.name, field.offset, len(field.raw), pattern.nibbles[span], actual[span], expected, seen
         )
@@ -160,26 +207,32 @@ def _compare_fields(expectation: Expectation, contents: Contents) -> Check:
         settings = [_set(codec, rule.name, value, unit) for value in rule.values]
         wanted = unit if unit in settings else settings[0]
         span = _span(codec, rule, unit, wanted)
-        if not rule.negated:
+        # The state of a security context has no bytes of its own.
+        has_bytes = not (rule.negated or rule.free or (span == slice(0, len(unit)) and rule.name == "state"))
+        if has_bytes:
             expected[start + span.start : start + span.stop] = [f"{byte:02x}" for byte in wanted[span]]
         if contents.seen and not all(contents.seen[start : start + len(unit)]):
             verdicts.append(Verdict.INCONCLUSIVE)
-        elif (unit in settings) != rule.negated and not (rule.negated and _is_invalid(codec, rule, unit)):
-            verdicts.append(Verdict.PASS)
+        elif unit in settings:
+            verdicts.append(Verdict.FAIL if rule.negated else Verdict.PASS)
+        elif rule.negated or (rule.free and _is_allocated(expectation, rule, unit, span)):
+            verdicts.append(Verdict.FAIL if _is_invalid(codec, rule, unit) else Verdict.PASS)
         else:
             verdicts.append(Verdict.FAIL)
-            fields = [field for field in codec.decode(unit).fields if span.start <= field.offset < span.stop]
+        if verdicts[-1] is Verdict.FAIL:
+            decoded = codec.decode(unit)
+            fields = [field for field in decoded.fields if span.start <= field.offset < span.stop]
             words = ", ".join(_words(field) for field in [f for f in fields if f.name == rule.name] or fields)
-            wanted_hex = "xx" * len(unit[span]) if rule.negated else wanted[span].hex()
+            words += f" (malformed: {decoded.problem})" if words and decoded.problem else ""
             differences.append(
                 Difference(
                     rule.name,
                     start + span.start,
                     len(unit[span]),
-                    wanted_hex,
+                    wanted[span].hex() if has_bytes else "xx" * len(unit[span]),
                     unit[span].hex(),
                     rule.wanted,
-                    words or codec.decode(unit).summary,
+                    words or decoded.summary,
                 )
             )
     verdict = Verdict.worst(verdicts)
@@ -193,6 +246,12 @@ def _set(codec: Codec, name: str, value: str, unit: bytes) -> bytes:
         return codec.encode({name: value}, unit)
     except InputError:
         return b""
+
+
+def _is_allocated(expectation: Expectation, rule: FieldRule, unit: bytes, span: slice) -> bool:
+    """Whether the field has a value, and another than the card started with."""
+    initial = expectation.initial.units()[expectation.record - 1]
+    return unit[span] != initial[span] and _set(expectation.codec, rule.name, NONE, unit) != unit
 
 
 def _is_invalid(codec: Codec, rule: FieldRule, unit: bytes) -> bool:
@@ -224,10 +283,11 @@ def _compare_entries(expectation: Expectation, contents: Contents) -> Check:
     units = [unit for unit, mask in zip(contents.units(), masks, strict=True) if all(mask)]
     found = [entry for unit in units for entry in codec.entries(unit)]
     # What is there can be told from a part of the list; what is not there, only from all of it.
-    missing = [f"with {entry}" for entry in expectation.contains if entry not in found]
-    if expectation.entries is not None and not (contents.complete and _are(expectation, found)):
+    meant = [meaning(codec, entry) for entry in found]
+    missing = [f"with {entry}" for entry in expectation.contains if meaning(codec, entry) not in meant]
+    if expectation.entries is not None and not (contents.complete and _are(expectation, meant)):
         missing.append(", ".join(expectation.entries) or "no entry")
-    wrong = [f"without {entry}" for entry in expectation.lacks if entry in found]
+    wrong = [f"without {entry}" for entry in expectation.lacks if meaning(codec, entry) in meant]
     wrong += missing if contents.complete else []
     broken = [problem for unit in units if contents.record_length and (problem := codec.decode(unit).problem)]
     expected = "xx" * len(contents.data)
@@ -249,7 +309,7 @@ def _compare_entries(expectation: Expectation, contents: Contents) -> Check:
 
 def _are(expectation: Expectation, found: list[str]) -> bool:
     """The entries of a file of records, such as the CSGs, may stand in any record and any order."""
-    wanted = list(expectation.entries or ())
+    wanted = [meaning(expectation.codec, entry) for entry in expectation.entries or ()]
     return sorted(found) == sorted(wanted) if expectation.initial.record_length else found == wanted
 
 

@@ -9,6 +9,7 @@ from usimemu.card.model import CardData
 from usimemu.coding.path import FilePath
 from usimemu.coding.text import MASK, spelling_among
 from usimemu.conformance.pattern import Pattern
+from usimemu.conformance.values import FREE
 from usimemu.files.codec import Codec, ListCodec
 from usimemu.files.history import Contents
 from usimemu.files.lookup import codec_of, is_secret
@@ -26,9 +27,12 @@ class FieldRule(NamedTuple):
     name: str
     values: tuple[str, ...]
     negated: bool = False
+    free: bool = False  # or any other value that a network may have allocated
 
     @property
     def wanted(self) -> str:
+        if self.free:
+            return "any that the network allocated"
         return ("anything but " if self.negated else "") + " or ".join(self.values)
 
 
@@ -118,7 +122,7 @@ def parse_expectation(node: Node, card: CardData, steps: Collection[str]) -> Exp
 def _pattern(node: Node, codec: Codec, initial: Contents) -> Pattern:
     """Only a list or a file of records may be given in part, so a value of the wrong length is caught."""
     size = len(initial.data)
-    pattern = node.parse(lambda text: Pattern.parse(text, size))
+    pattern = node.parse(lambda text: _with_wildcards(text, initial))
     if pattern.size > size or (
         pattern.size < size and not (isinstance(codec, ListCodec) or initial.record_length)
     ):
@@ -128,15 +132,31 @@ def _pattern(node: Node, codec: Codec, initial: Contents) -> Pattern:
     return pattern
 
 
+def _with_wildcards(text: str, initial: Contents) -> Pattern:
+    """A free value may be anything but none, or the old one that it must replace."""
+    pieces, room = text.split(FREE), len(initial.data)
+    nibbles, barred = Pattern.parse("".join(pieces), room).nibbles, []
+    for index in range(1, len(pieces), 2):
+        size = len(pieces[index])
+        freed = Pattern.parse("".join([*pieces[:index], "x" * size, *pieces[index + 1 :]]), room).nibbles
+        start = next((n for n, nibble in enumerate(freed) if nibble == "x" != nibbles[n]), 0)
+        bad = {"f" * size, initial.hex()[start : start + size]} - {nibbles[start : start + size], ""}
+        barred += [(start, each) for each in sorted(bad)]
+        nibbles = nibbles[:start] + "x" * size + nibbles[start + size :]
+    return Pattern(nibbles, tuple(barred))
+
+
 def _field(name: str, node: Node, codec: Codec, sample: bytes) -> FieldRule:
     negated = isinstance(node.value, dict)
     items = (node.fields(("not",))["not"] if negated else node).items()
     if not items:
         raise node.error(f"the field '{name}' needs a value")
-    for item in items:
+    values = tuple(item.text().replace(FREE, "") for item in items)
+    for item, value in zip(items, values, strict=True):
         with item.blame():  # a misspelt name or value must be refused now, not judged later
-            codec.encode({name: item.text()}, sample)
-    return FieldRule(name.lower().replace("-", "_"), tuple(item.text() for item in items), negated)
+            codec.encode({name: value}, sample)
+    free = not negated and any(FREE in item.text() for item in items)
+    return FieldRule(name.lower().replace("-", "_"), values, negated, free)
 
 
 def _entries(node: Node, codec: Codec) -> tuple[str, ...]:

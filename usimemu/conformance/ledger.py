@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from functools import lru_cache
+
 from usimemu.coding.path import FilePath
 from usimemu.conformance.case import Case
-from usimemu.conformance.compare import compare, depends_on_start, says_the_same
+from usimemu.conformance.compare import compare, depends_on_start, keys_in, says_the_same, wanted_entries
 from usimemu.conformance.evidence import Evidence, History
-from usimemu.conformance.expectation import Expectation
+from usimemu.conformance.expectation import END, Expectation
+from usimemu.conformance.moments import checkpoints, final, periods
 from usimemu.conformance.verdict import Check, Verdict
+from usimemu.files.codecs.plmn_lists import FPLMN
 from usimemu.files.history import Contents, Event, Observation
+from usimemu.files.lookup import codec_of, find
+
+_ON_FILES = (Event.READ, Event.WRITTEN, Event.FOUND, Event.EDITED)
 
 
 class Ledger:
@@ -16,20 +24,45 @@ class Ledger:
         self.case = case
         self.evidence = evidence
         self.holder = evidence.holder
-        self.has_history = evidence.history is not History.NONE
+        self.has_history = evidence.history in (History.PARTIAL, History.WHOLE)
+        self.saw_the_start = evidence.history is History.WHOLE
         self.now: dict[FilePath, Contents] = {}
         self.first: dict[FilePath, Contents] = {}  # as last seen before any write
         self.read: set[FilePath] = set()  # before any write; reading back one's own shows nothing
         self.written: set[FilePath] = set()
         self.edited: set[FilePath] = set()
+        self._signs: set[Event] = set()
         self._perhaps_written: set[FilePath] = set()  # by a write that a trace could not place
         self._from_power_on = False
-        self._latest: dict[int, tuple[Contents | None, Check]] = {}
+        self._compare = lru_cache(maxsize=256)(self._compared)  # most writes are to other files
+
+    @property
+    def authenticated(self) -> bool:
+        return Event.AUTHENTICATED in self._signs
+
+    @property
+    def initialised(self) -> bool:
+        return Event.INITIALISED in self._signs
+
+    @property
+    def uses_usim(self) -> bool:
+        return Event.USIM_SELECTED in self._signs or not self.case.card.gsm
+
+    @property
+    def wrote_nothing(self) -> bool:
+        """Whether an ME read the card, and nobody wrote to it."""
+        return bool(self.read) and not (self.written or self._perhaps_written)
+
+    @property
+    def sessions_are_free(self) -> bool:
+        """Whether the case says nothing of power, or lets the ME take it from the card to save it."""
+        return not periods(self.case) or any(key.lower() in ("psm", "edrx") for key in self.case.me.entries())
 
     def note(self, observation: Observation) -> None:
         event, path, contents = observation
-        if event is Event.RESET:
-            self._from_power_on |= not (self.read or self.written)
+        if event not in _ON_FILES:
+            self._signs.add(event)
+            self._from_power_on |= event in (Event.RESET, Event.POWER_ON) and not (self.read or self.written)
             return
         self.now[path] = contents
         if event is Event.WRITTEN and contents.seen is not None and not any(contents.seen):
@@ -44,21 +77,42 @@ class Ledger:
             if path not in self._perhaps_written:
                 self.first[path] = contents
 
-    def check(self, expectation: Expectation) -> Check:
-        """The expectation against the present state. Most writes are to other files, so it is kept."""
-        contents = self.now.get(self.holder(expectation.path))
-        latest = self._latest.get(id(expectation))
-        if latest is None or latest[0] != contents:
-            latest = self._latest[id(expectation)] = contents, self._fair(compare(expectation, contents))
-        return self.explained(latest[1])
-
-    def explained(self, check: Check, why_unseen: str = "") -> Check:
-        path = self.holder(check.expectation.path)
+    def check(self, expectation: Expectation, files: Mapping[FilePath, Contents] | None = None) -> Check:
+        """The expectation against `files`, or else against the present state."""
+        path = self.holder(expectation.path)
+        contents = (self.now if files is None else files).get(path)
+        check = self._compare(expectation, contents, self.first.get(path), self.authenticated)
         if self.has_history and not self._in_doubt(path):
             check = check._replace(written=path in self.written)
         if check.contents is None and check.verdict is Verdict.INCONCLUSIVE:
-            return check.undecided(why_unseen or self.evidence.why_unseen(check.expectation.path))
+            return check.undecided(self.evidence.why_unseen(expectation.path))
         return check
+
+    def excused(self, check: Check, reason: str = "") -> Check:
+        """No failure, unless it is one at every moment of the case, and however the run went."""
+        expectation = check.expectation
+        path = self.holder(expectation.path)
+        if expectation.written is False and path in self.written:
+            return check
+        return check if self._is_ruined(check) else check.excused(reason)
+
+    def moment_held(self, files: Mapping[FilePath, Contents], but: str | None = None) -> str | None:
+        """The first moment of the case, other than `but`, whose every demand `files` meet."""
+        groups = {**checkpoints(self.case), END: [e for e in final(self.case) if e.on_contents]}
+        for step, group in groups.items():
+            if group and step != but and all(self.check(e, files).verdict is Verdict.PASS for e in group):
+                return step
+        return None
+
+    def has_unfounded_key(self, check: Check) -> bool:
+        """Whether it passed with a new key, although the commands show no authentication."""
+        codec, initial = check.expectation.codec, check.expectation.initial
+        if self.authenticated or not (self.saw_the_start and self.evidence.has_commands and check.contents):
+            return False
+        return check.verdict is Verdict.PASS and keys_in(codec, check.contents) not in (
+            [],
+            keys_in(codec, initial),
+        )
 
     def with_history(self, check: Check) -> Check:
         """Add what the expectation says of reading and writing."""
@@ -94,45 +148,89 @@ class Ledger:
             return "the history does not begin in the case's initial state; prepare the card"
         return ""
 
-    def held_already(self) -> tuple[list[Expectation], list[Expectation]]:
-        """Of the changes that the case demands by its end, those that the card started with, and all."""
-        final = [e for e in self.case.expectations if e.on_contents and not (e.at or e.until)]
-        changes = [e for e in final if compare(e, e.initial).verdict is Verdict.FAIL]
-        if self.evidence.history is not History.WHOLE:
+    def held_already(self, at: str | None = None) -> tuple[list[Expectation], list[Expectation]]:
+        """Of the changes that the case demands by a moment, those that the card started with, and all."""
+        due = final(self.case) if at is None or at == END else checkpoints(self.case)[at]
+        changes = [e for e in due if e.on_contents and compare(e, e.initial).verdict is Verdict.FAIL]
+        if not self.saw_the_start:
             return [], changes
         return [
             e for e in changes if compare(e, self.first.get(self.holder(e.path))).verdict is Verdict.PASS
         ], changes
 
-    def untouched(self) -> bool:
+    def untouched(self, at: str | None) -> bool:
         """Whether nothing shows that an ME went through the case."""
         expectations = self.case.expectations
         if not self.has_history:
             found = [(e, self.now.get(self.holder(e.path))) for e in expectations]
-            return all(contents is None or says_the_same(e, contents) for e, contents in found)
-        already, changes = self.held_already()
+            return all(now is None or says_the_same(e.codec, now, e.initial) for e, now in found)
+        already, changes = self.held_already(at)
         if changes and already == changes:
             return True
+        if self.case.commands and self.read:
+            return False
         return not self.written and not any(e.read and self.holder(e.path) in self.read for e in expectations)
 
-    def _fair(self, check: Check) -> Check:
-        expectation = check.expectation
-        if (
-            check.verdict is Verdict.FAIL
-            and depends_on_start(expectation)
-            and self._began_otherwise(expectation)
-        ):
-            return check.undecided(
+    def why_nobody_came(self, untouched: bool) -> str:
+        """For a card that gives no ground for blame, since no ME may have had it."""
+        if not self.has_history and untouched:
+            return (
+                "The card is as the case starts it, and keeps no history; put it into the ME and run the case"
+            )
+        if self.has_history and not (self.read or self.written or self._perhaps_written):
+            return "No ME has read or written this card; give it to the ME, run the case, and judge again"
+        return ""
+
+    def _compared(
+        self, expectation: Expectation, contents: Contents | None, first: Contents | None, authenticated: bool
+    ) -> Check:
+        check = compare(expectation, contents, authenticated=authenticated)
+        if check.verdict is not Verdict.FAIL or not self._began_otherwise(expectation):
+            return check
+        if depends_on_start(expectation):
+            reason = (
                 "the list did not start as the case has it, so its result proves nothing; prepare the card"
             )
+            return self.excused(check, reason)
+        wrong, at_start, in_case = (
+            {each.field for each in compare(expectation, state).differences}
+            for state in (contents, first, expectation.initial)
+        )
+        if wrong and wrong <= at_start - in_case:
+            return check.undecided(
+                "the card did not start with the value that it must keep; prepare the card"
+            )
         return check
+
+    def _is_ruined(self, check: Check) -> bool:
+        """Whether EF_FPLMN has gained the home PLMN (TS 23.122 3.1), or lost all that it must always have."""
+        path, now = check.expectation.path, check.contents
+        if check.expectation.codec is not FPLMN or now is None or not now.complete:
+            return False
+        first = self.first.get(self.holder(path)) if self.saw_the_start else None
+        before = FPLMN.all_entries(first if first and first.complete else check.expectation.initial)
+        after = FPLMN.all_entries(now)
+        demands = [wanted_entries(e) for e in self.case.expectations if e.path == path and e.on_contents]
+        if before and not after:
+            return all(wanted & set(before) for alternatives in demands for wanted in alternatives)
+        gained = set(after).difference(
+            before, *(wanted for alternatives in demands for wanted in alternatives)
+        )
+        return any(self._imsi().startswith(entry.replace("-", "")) for entry in gained)
+
+    def _imsi(self) -> str:
+        for source in (lambda path: self.first.get(self.holder(path)), self.case.card.read):
+            for path in find("EF_IMSI"):
+                if (contents := source(path)) and contents.complete:
+                    return codec_of(path).decode(contents.data).summary
+        return ""
 
     def _in_doubt(self, path: FilePath) -> bool:
         return path in self._perhaps_written and path not in self.written
 
     def _began_otherwise(self, expectation: Expectation) -> bool:
         first = self.first.get(self.holder(expectation.path))
-        if self.evidence.history is not History.WHOLE or first is None or not first.complete:
+        if not self.saw_the_start or first is None or not first.complete:
             return False
         is_whole = first.sized or len(first.data) >= len(expectation.initial.data)
-        return is_whole and not says_the_same(expectation, first)
+        return is_whole and not says_the_same(expectation.codec, first, expectation.initial)

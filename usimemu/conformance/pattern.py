@@ -11,6 +11,7 @@ from usimemu.errors import InputError
 
 class Pattern(NamedTuple):
     nibbles: str
+    barred: tuple[tuple[int, str], ...] = ()  # what free nibbles must not be, each from its place on
 
     @classmethod
     def parse(cls, text: str, room: int | None = None) -> Pattern:
@@ -35,12 +36,15 @@ class Pattern(NamedTuple):
         return len(self.nibbles) // 2
 
     def filled(self, size: int, nibble: str) -> Pattern:
-        return Pattern(self.nibbles.ljust(2 * size, nibble))
+        return self._replace(nibbles=self.nibbles.ljust(2 * size, nibble))
 
     def mismatches(self, actual: str) -> list[int]:
         """The offsets of the bytes that differ. In the hex `actual`, `?` is a nibble that was not seen."""
         pairs = enumerate(zip(self.nibbles, actual.ljust(len(self.nibbles), "-"), strict=False))
-        return sorted({n // 2 for n, (wanted, found) in pairs if wanted not in ("x", found) and found != "?"})
+        wrong = {n for n, (wanted, found) in pairs if wanted not in ("x", found) and found != "?"}
+        for start, text in self.barred:
+            wrong.update(range(start, start + len(text)) if actual.startswith(text, start) else ())
+        return sorted({n // 2 for n in wrong})
 
     def is_decided_by(self, actual: str) -> bool:
         """Whether every fixed nibble was seen."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -13,10 +14,16 @@ from usimemu.storage.document import Node
 
 _LONGEST = 4096
 _DEEPEST = 32
+FREE = "\u2063"  # stands on both sides of a value in whose place an expectation takes any
+_WILDCARD = re.compile(r"any|\*|x+", re.IGNORECASE)
+_ALLOCATED = re.compile(r"[0-9a-f]{6}|[0-9a-f]{8}|\d{3}-\d{2,3}(/[0-9a-f]+)+", re.IGNORECASE)
 
 
 class Values:
-    """Resolves `$name` and `${name.hex}`. A value may use others; `overrides` are the user's own."""
+    """Resolves `$name` and `${name.hex}`. A value may use others; `overrides` are the user's own.
+
+    An identity or an area that is set to `any` keeps its default, but in expectations.
+    """
 
     def __init__(self, defined: Mapping[str, Node], overrides: Mapping[str, str]) -> None:
         self._defined = {name.lower(): node for name, node in defined.items()}
@@ -27,6 +34,13 @@ class Values:
                 raise InputError(
                     f"the case has no value {quoted(name)} to set; {suggestion(name, self._defined)}"
                 )
+        self._overridden = set(self._resolved)
+        self._wild = {name for name, text in self._resolved.items() if _WILDCARD.fullmatch(text.strip())}
+        words = {name: self._resolved.pop(name) for name in self._wild}
+        for name, word in words.items():
+            if not _ALLOCATED.fullmatch(self.resolve(name)):
+                self._wild.remove(name)
+                self._resolved[name] = word
 
     def all(self) -> dict[str, str]:
         return {name: self.resolve(name) for name in self._defined}
@@ -56,7 +70,14 @@ class Values:
 
     def expected(self, reference: str) -> str:
         """As `resolve`, for an expectation."""
-        return self.resolve(reference)
+        text = self.resolve(reference)
+        return FREE + text + FREE if self._wild and self._is_free(reference) else text
+
+    def _is_free(self, reference: str) -> bool:
+        name = reference.strip().lower().partition(".")[0]
+        if name in self._overridden:
+            return name in self._wild
+        return FREE in self._defined[name].substitute(self.expected).text()
 
 
 def _coded(name: str, text: str) -> bytes:

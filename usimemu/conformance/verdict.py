@@ -64,6 +64,10 @@ class Check(NamedTuple):
     def undecided(self, reason: str) -> Check:
         return self._replace(verdict=Verdict.INCONCLUSIVE, reason=reason)
 
+    def excused(self, reason: str = "") -> Check:
+        """No failure, since the ME may not be to blame."""
+        return self.undecided(reason or self.reason) if self.verdict is Verdict.FAIL else self
+
     def to_json(self) -> dict[str, Any]:
         expectation = self.expectation
         return {

@@ -49,6 +49,7 @@ class Event(Enum):
     RESET = "reset"  # of the card
     POWER_ON = "power on"  # a reset by a terminal that will also tell when it takes the power away
     POWER_OFF = "power off"
+    USIM_SELECTED = "USIM selected"
     INITIALISED = "initialised"  # the terminal says that its session with the USIM has begun
     TERMINATING = "terminating"  # and that it is ending; its last writes may follow
     AUTHENTICATED = "authenticated"
@@ -70,7 +71,7 @@ class PowerOff(NamedTuple):
 
 CARD_RESET = Observation(Event.RESET)
 _BY_STATUS = {0x01: Observation(Event.INITIALISED), 0x02: Observation(Event.TERMINATING)}
-_AUTHENTICATED = Observation(Event.AUTHENTICATED)
+_AUTHENTICATED, _USIM_SELECTED = Observation(Event.AUTHENTICATED), Observation(Event.USIM_SELECTED)
 _TELLING = frozenset({Ins.STATUS, Ins.AUTHENTICATE, Ins.SELECT})
 _BY_NAME, _SESSION_BITS, _TERMINATION = 0x04, 0x60, 0x40  # P1 and P2 of SELECT (TS 102 221 11.1.1.2)
 _USIMS = (USIM.aid, USIM.aid[:-1] + b"\x0b")  # the second has no IMSI (TS 101 220 annex E)
@@ -97,9 +98,10 @@ class Signs:
             is_usim = any(aid.startswith(name) for aid in _USIMS)
             if p2 & _SESSION_BITS == _TERMINATION:
                 return _BY_STATUS[0x02] if is_usim else None
-            if response[-2:-1] in (b"\x90", b"\x91", b"\x61"):
-                (self._elsewhere.discard if is_usim else self._elsewhere.add)(channel)
-            return None
+            if response[-2:-1] not in (b"\x90", b"\x91", b"\x61"):
+                return None
+            (self._elsewhere.discard if is_usim else self._elsewhere.add)(channel)
+            return _USIM_SELECTED if is_usim else None
         if channel in self._elsewhere and cla != CLASS_GSM:
             return None
         if ins == Ins.AUTHENTICATE:

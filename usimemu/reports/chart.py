@@ -1,6 +1,6 @@
 """The rows of a sequence chart of network, ME and card. No row holds a secret.
 
-The card's side is worked out here, from APDUs or from a journal. Who saw the air adds its rows.
+The card's side is worked out here, from APDUs or from a journal. The air comes as a timeline's events.
 """
 
 from __future__ import annotations
@@ -15,17 +15,29 @@ from usimemu.coding.apdu import PIN_COMMANDS, Ins
 from usimemu.coding.path import FilePath
 from usimemu.coding.status import has_response_waiting, is_done
 from usimemu.coding.text import MASK
+from usimemu.conformance.steps.outcome import StepChecked
 from usimemu.conformance.verdict import Verdict
-from usimemu.files.history import CARD_RESET, Contents, Event, Observation
+from usimemu.files.history import Contents, Event, Observation
 from usimemu.files.lookup import codec_of, is_secret, name_of
+from usimemu.nas.cells import Cell
+from usimemu.nas.messages import Message
 from usimemu.storage.images.format import Snapshot
+from usimemu.trace import timeline
 from usimemu.trace.contents import Knowledge
-from usimemu.trace.exchange import Exchange, Record, Reset
+from usimemu.trace.exchange import Exchange, Logged, Reset
 from usimemu.trace.listing import instruction_name, subject
 from usimemu.trace.tracker import WRITES, Step, Tracker
 
 FIRST_ROWS, LAST_ROWS = 200, 400  # all that a chart keeps
 _MOST_NAMES = 60  # in one row of reads
+_OPAQUE = ("rand", "autn", "res", "auts")  # of no meaning to a reader; with XOR they give K away
+_SIGNS = {
+    Event.RESET: "reset",
+    Event.POWER_ON: "reset",
+    Event.POWER_OFF: "power off",
+    Event.TERMINATING: "STATUS: terminating",
+    Event.AUTHENTICATED: "AUTHENTICATE",
+}
 
 
 class Kind(Enum):
@@ -76,7 +88,7 @@ class Chart:
         self._count += 1
         (self._first if len(self._first) < FIRST_ROWS else self._last).append(row)
 
-    def watch(self, records: Iterable[Record]) -> Iterator[Record]:
+    def watch(self, records: Iterable[Logged]) -> Iterator[Logged]:
         """Chart a trace on its way to the judge, so that it is read only once."""
         for record in records:
             if self._start is None:
@@ -85,7 +97,7 @@ class Chart:
             self.add_record(record, (record.time or 0) - (self._start or 0) if timed else None)
             yield record
 
-    def add_record(self, record: Record, time: float | None) -> None:
+    def add_record(self, record: Logged, time: float | None) -> None:
         """The bytes of a command are never kept: only those of a file that is no secret."""
         if isinstance(record, Reset):
             self._tracker.reset()
@@ -102,15 +114,30 @@ class Chart:
             for observation in seen:
                 self._observe(observation, time)
 
+    def add_event(self, event: timeline.Event) -> None:
+        """Times count from the first event."""
+        if self._start is None:
+            self._start = event.at.time
+        time = event.at.time - self._start
+        if isinstance(event, timeline.CardExchange):
+            self.add_record(Exchange(event.command, event.response), time)
+        elif isinstance(event, timeline.CardReset):
+            self.add_record(Reset(event.atr), time)
+        elif row := _row_of(event):
+            self.add(row._replace(time=time))
+
     def add_journal(self, snapshot: Snapshot) -> None:
-        observations = (each for each in snapshot.observations() if each is not CARD_RESET)
+        observations = islice(snapshot.observations(), 1, None)  # its first reset is only assumed
         for observation in islice(observations, len(snapshot.first)):
             self._observe(observation, None)
-        self._end_reads("at some time; the journal orders only writes")
+        self._end_reads("at some time that the journal does not have")
         if dropped := [name_of(each.path) for each in islice(observations, len(snapshot.forgotten))]:
             self.add(Row(Kind.REMARK, f"The journal has dropped earlier writes to {', '.join(dropped)}"))
         for observation in observations:
-            self._observe(observation, None)
+            if observation.event in _SIGNS:
+                self.add(Row(Kind.COMMAND, _SIGNS[observation.event]))
+            else:
+                self._observe(observation, None)
 
     def _add_command(self, step: Step, exchange: Exchange, time: float | None) -> None:
         """Of the commands that change no file: PINs, authentication, and writes that were refused."""
@@ -142,6 +169,42 @@ class Chart:
         names, self._reads = self._reads, {}
         if names:
             self.add(Row(Kind.READ, "read", ", ".join(names), self._read_time, tag))
+
+
+def elements_of(message: Message) -> list[str]:
+    return [f"{name} {text}" for name, text in message.elements().items() if name not in _OPAQUE]
+
+
+def _row_of(event: timeline.Event) -> Row | None:
+    if isinstance(event, timeline.AirMessage):
+        message = event.message
+        protected = event.protected or message.protection
+        tags = (
+            _cell(event.cell),
+            "protected" if protected else "",
+            "wrong MAC" if event.mac == "bad" else "",
+        )
+        kind = Kind.UPLINK if event.uplink else Kind.DOWNLINK
+        return Row(kind, message.label, ", ".join(elements_of(message)), tag=", ".join(filter(None, tags)))
+    if isinstance(event, timeline.Unreadable):
+        kind = {True: Kind.UPLINK, False: Kind.DOWNLINK, None: Kind.REMARK}[event.uplink]
+        return Row(kind, "a message that cannot be read", event.why, tag=_cell(event.cell))
+    if isinstance(event, timeline.StepBegan):
+        return Row(Kind.STEP, f"Step {event.at.step}", event.text)
+    if isinstance(event, StepChecked):
+        return Row(Kind.CHECK, f"Step {event.at.step}", event.detail, verdict=event.verdict)
+    if isinstance(event, timeline.Activity):
+        return Row(Kind.ACTIVITY, event.text)
+    if isinstance(event, timeline.CellSeen):
+        return Row(Kind.REMARK, f"On the air: {_cell(event.cell)}")
+    if isinstance(event, timeline.Released):
+        how = "is released from" if event.by_network else "leaves"
+        return Row(Kind.ACTIVITY, f"{how} its connection on {_cell(event.cell)}")
+    return None
+
+
+def _cell(cell: Cell | None) -> str:
+    return f"cell {cell.name or cell.area}" if cell else ""
 
 
 def _write(path: FilePath, before: Contents | None, after: Contents) -> Row:

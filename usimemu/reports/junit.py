@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from usimemu.coding.text import printable
 from usimemu.conformance.verdict import Result, Verdict
-from usimemu.reports.report import Report, findings, name, subject
+from usimemu.reports.report import Report, advice, coverage, findings, headline, name, purpose_word, subject
 
 _TAGS = {Verdict.FAIL: "failure", Verdict.INCONCLUSIVE: "error"}
 _NOT_IN_XML = {0xFFFE: r"\ufffe", 0xFFFF: r"\uffff"}  # beyond what `printable` spells out
@@ -37,17 +37,21 @@ def _test(result: Result) -> Element:
     test = Element("testcase", classname=_lines([f"usimemu.{standard}"]), name=_lines([name(result)]))
     if result.verdict is not Verdict.PASS:
         why = [f"{finding.subject}: {finding.text}" for finding in findings(result)]
-        message = _lines(why[:1] or [" ".join(result.notes)])
+        message = _lines([*result.doubts, *why, *headline(result)][:1] or [" ".join(result.notes)])
         problem = SubElement(test, _TAGS[result.verdict], type=result.verdict.value, message=message)
-        problem.text = _lines([*why, *result.notes])
+        problem.text = _lines([*headline(result), *why, *result.notes, *advice(result)])
     SubElement(test, "system-out").text = _lines(
         [
             f"{name(result)}: {result.case.title}",
             f"Judged: {result.source}",
             *(f"{step.verdict.value.upper()} step {step.step}: {step.text}" for step in result.steps),
+            *(f"{check.verdict.value.upper()} {check.text}" for check in result.commands),
             *(f"{check.verdict.value.upper()} {subject(check)}" for check in result.checks),
             *(f"Not observed: {text}" for text in result.not_observed),
             *(f"Note: {note}" for note in result.notes),
+            *advice(result),
+            *(f"Purpose {each.number}, {purpose_word(each)}: {each.text}" for each in result.purposes),
+            f"{result.verdict.value.upper()}: {coverage(result)}",
         ]
     )
     return test

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from usimemu.coding.text import counted
 from usimemu.conformance.case import ONLY_VARIANT
-from usimemu.conformance.verdict import Check, Difference, Result, Verdict
+from usimemu.conformance.expectation import END
+from usimemu.conformance.verdict import Check, Difference, Purpose, Result, Verdict
 
 if TYPE_CHECKING:
     from usimemu.reports.chart import Row
@@ -51,8 +52,62 @@ def tally(reports: Sequence[Report]) -> str:
     return ", ".join(f"{counts[each]} {each.value}" for each in reversed(Verdict) if counts[each])
 
 
+def purpose_word(purpose: Purpose) -> str:
+    return purpose.verdict.value if purpose.verdict else "not observed"
+
+
 def subject(check: Check) -> str:
     return check.file + (f" at step {check.expectation.at}" if check.expectation.at else "")
+
+
+def coverage(result: Result) -> str:
+    """What a verdict covers, for after its word."""
+    moment = {None: "", END: " at the end"}.get(result.at, f" at step {result.at}")
+    on_card = " and ".join(
+        word for word, checks in (("files", result.checks), ("commands", result.commands)) if checks
+    )
+    parts = [f"the card's {on_card}{moment}"] if on_card else []
+    parts += [f"{counted(len(result.steps), 'step')} on the air"] if result.steps else []
+    purposes = result.purposes
+    observed = sum(purpose.verdict is not None for purpose in purposes)
+    tail = f"; {observed} of {counted(len(purposes), 'test purpose')} observed" if purposes else ""
+    return (" and ".join(parts) or "nothing was judged") + tail
+
+
+def headline(result: Result) -> list[str]:
+    """Why it did not pass, in sentences."""
+    if result.verdict is Verdict.PASS:
+        return []
+    found = findings(result)
+    sentences = [f"Cause: {result.cause}."] if result.cause else []
+    if found and found[0].check is None and (found[0].verdict is Verdict.FAIL or not result.doubts):
+        sentences.insert(0, f"Cause: {found[0].subject}: {found[0].text.rstrip('.')}.")
+    elif found and not (sentences or result.doubts):
+        sentences.append(f"{found[0].subject} cannot be judged: {found[0].text}.")
+    sentences += result.doubts
+    if not (result.checks or result.steps or result.commands or sentences):
+        sentences.append("Nothing here shows what the case demands; give a capture of the run with --nas.")
+    elif result.too_little_for_strict and not sentences:
+        sentences.append("With --strict nothing may go unobserved; give a capture of the run with --nas.")
+    return sentences
+
+
+def advice(result: Result) -> list[str]:
+    """What else a reader of the verdict must know."""
+    lines = [f"Injected into the card: {text}" for text in result.injections]
+    for options in result.options:
+        lines += ["If these are your network's values and your ME's variant, it passes with:", f"  {options}"]
+    return lines
+
+
+def explanation(result: Result) -> list[str]:
+    """All the reasons, a line each."""
+    found = [f"{finding.verdict} {finding.subject}: {finding.text}" for finding in findings(result)]
+    return [*headline(result), *found, *result.notes, *advice(result)]
+
+
+def shortened(text: str) -> str:
+    return _LONG_NUMBER.sub("\\1\u2026", text)
 
 
 def findings(result: Result) -> list[Finding]:
@@ -61,6 +116,11 @@ def findings(result: Result) -> list[Finding]:
         Finding(step.verdict, f"step {step.step}", step.reason)
         for step in result.steps
         if step.verdict is not Verdict.PASS
+    ]
+    found += [
+        Finding(check.verdict, check.text, check.reason)
+        for check in result.commands
+        if check.verdict is not Verdict.PASS
     ]
     for index, check in enumerate(result.checks):
         if check.verdict is not Verdict.PASS:
@@ -81,7 +141,7 @@ def _in_words(difference: Difference) -> str:
 
 
 def _with_bytes(text: str, nibbles: str) -> str:
-    shown, text = " ".join(pairs(nibbles)), _LONG_NUMBER.sub("\\1\u2026", text)
+    shown, text = " ".join(pairs(nibbles)), shortened(text)
     if not nibbles.strip("x") or len(nibbles) > 2 * _LONGEST_HEX or text.lower() in (nibbles, shown.lower()):
         return text
     return f"{text} [{shown}]"

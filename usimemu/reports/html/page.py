@@ -85,14 +85,18 @@ def _case(report: Report, key: str, heading: str) -> Content:
         "Version": source.version,
         "Variant": case.file.variants.get(case.variant, ""),
         "Passed": _passed(result),
+        "Verdict": f"{result.verdict.value.upper()}: {words.coverage(result)}",
     }
     return tag(
         "article",
         _banner(result.verdict, tag(heading, words.name(result)), tag("p", case.title)),
+        [tag("p.note", tag("b", sentence)) for sentence in words.headline(result)],
         _findings(result, key),
-        [tag("p.note", note) for note in result.notes],
+        [tag("p.note", note) for note in (*result.notes, *words.advice(result))],
         tag("dl", [(tag("dt", name), tag("dd", text)) for name, text in facts.items() if text]),
+        _purposes(result),
         _files(result, key),
+        _steps(report, key),
         _sequence(report, key),
         _not_observed(result),
         id=key,
@@ -102,7 +106,11 @@ def _case(report: Report, key: str, heading: str) -> Content:
 def _passed(result: Result) -> str:
     parts = [
         f"{words.score([each.verdict for each in checks], ' of ')} checks {where}"
-        for checks, where in ((result.checks, "of files"), (result.steps, "on the air"))
+        for checks, where in (
+            (result.checks, "of files"),
+            (result.commands, "of commands"),
+            (result.steps, "on the air"),
+        )
         if checks
     ]
     return "; ".join(parts + [f"{len(result.not_observed)} not observed"] * bool(result.not_observed))
@@ -122,6 +130,34 @@ def _findings(result: Result, key: str) -> Content:
     if len(found) > _MOST_FINDINGS:
         items.append(tag("li.muted", f"and {len(found) - _MOST_FINDINGS} more, below"))
     return tag("ul.findings", items) if items else None
+
+
+def _purposes(result: Result) -> Content:
+    items = [
+        tag(
+            "li",
+            badge(each.verdict) if each.verdict else tag("i", "not observed"),
+            f" {each.number}. {each.text}",
+        )
+        for each in result.purposes
+    ]
+    return tag("div.purposes", tag("h3", "Test purposes"), tag("ul", items)) if items else None
+
+
+def _steps(report: Report, key: str) -> Content:
+    """A run's chart has its steps in their places."""
+    result = report.result
+    steps = () if report.simulated else result.steps
+    lines = [(step.verdict, f"Step {step.step}: {step.text}", step.reason) for step in steps]
+    lines += [(check.verdict, check.text, check.reason) for check in result.commands]
+    items = [
+        tag("li", badge(verdict), " ", text, tag("p.reason", reason) if reason else None)
+        for verdict, text, reason in lines
+    ]
+    anchor = {"id": f"{key}-stop"} if all(row.verdict in (None, Verdict.PASS) for row in report.chart) else {}
+    return (
+        tag("section.steps", tag("h3", "Steps and commands"), tag("ul", items), **anchor) if items else None
+    )
 
 
 def _files(result: Result, key: str) -> Markup:
@@ -199,6 +235,8 @@ def _sequence(report: Report, key: str) -> Markup:
     rows = list(report.chart)
     if report.simulated:
         caption = "times are those of the virtual clock"
+    elif report.result.steps or any(row.kind in (Kind.UPLINK, Kind.DOWNLINK) for row in rows):
+        caption = "as the recordings show it"
     else:
         caption = "a card sees only its own side"
         if not rows:

@@ -1,33 +1,35 @@
 """The tables of a card image, and the way from them to a card and back.
 
 `files.contents` is a file as it was when the journal began. The journal's writes, in order, give
-what it holds now; so a write to the card costs a single INSERT.
+what it holds now; so a write to the card costs a single INSERT. Format 2 adds `traffic`, each write's
+`position` in it, and the mark of the `log`. A reader takes format 1 as it is, and a writer migrates it.
 """
 
 from __future__ import annotations
 
 import json
+import re
 import sqlite3
 from collections.abc import Iterator
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from usimemu.auth.credentials import Credentials, MilenageConstants
 from usimemu.auth.sqn import SqnPolicy
-from usimemu.card.model import CardData, CardFile
+from usimemu.card.model import CardData, CardFile, FileChanges
 from usimemu.card.store import Write, Writer
 from usimemu.coding.fcp import FileHeader, Structure
 from usimemu.coding.keys import Pin
 from usimemu.coding.path import FilePath
-from usimemu.files.history import CARD_RESET, Contents, Event, Observation
+from usimemu.files.history import CARD_RESET, Contents, Event, Observation, Signs
+from usimemu.storage.images.traffic import POWER, Chunk, Kind, entries
 
 APPLICATION_ID = int.from_bytes(b"USIM", "big")
-FORMAT = 1
+FORMAT = 2
 
-SCHEMA = f"""
+_SCHEMA_1 = f"""
 PRAGMA page_size = 512;
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
 CREATE TABLE card (name TEXT PRIMARY KEY, json TEXT NOT NULL);
 CREATE TABLE files (
     path TEXT PRIMARY KEY, structure TEXT NOT NULL, fid INTEGER, size INTEGER NOT NULL,
@@ -47,6 +49,23 @@ CREATE TABLE journal (
     after_reset INTEGER NOT NULL
 );
 """
+_FROM_1_TO_2 = """
+CREATE TABLE log (mark TEXT NOT NULL);
+INSERT INTO log VALUES ('');
+CREATE TABLE traffic (position INTEGER PRIMARY KEY, data BLOB NOT NULL);
+ALTER TABLE journal ADD COLUMN position INTEGER;
+ALTER TABLE pins ADD COLUMN replaced INTEGER NOT NULL DEFAULT 0;
+PRAGMA user_version = 2;
+"""
+SCHEMA = _SCHEMA_1 + _FROM_1_TO_2
+PIN_FIELDS = ("value", "enabled", "tries", "max_tries", "puk", "puk_tries", "max_puk_tries", "replaced")
+
+_FILE_COLUMNS = (
+    "path, structure, fid, size, record_length, sfi, active, usable_when_deactivated, aid, security, keys, "
+    "link, recorded, contents"
+)
+_FILE_VALUES = re.sub(r"\w+", "?", _FILE_COLUMNS)
+_INSERT_FILE = f"INSERT INTO files ({_FILE_COLUMNS}) VALUES ({_FILE_VALUES})"
 
 _EVENTS = {Writer.TERMINAL: Event.WRITTEN, Writer.OWNER: Event.EDITED, Writer.CARD: Event.FOUND}
 
@@ -59,15 +78,45 @@ class Preparation(NamedTuple):
     values: dict[str, str]  # those that the user set
 
 
+class Placed(NamedTuple):
+    """A write, and where it stands in the traffic. Format 1 knows only whether a reset came before it."""
+
+    write: Write
+    position: int | None
+    after_reset: bool = False
+
+
 class Snapshot(NamedTuple):
     """An image at one moment."""
 
     data: CardData
     preparation: Preparation | None
     first: dict[FilePath, bytes]  # the contents before `writes`
-    writes: list[Write]
-    read: set[FilePath]
+    writes: list[Placed]
+    read: set[FilePath]  # by a terminal, before it wrote them
     forgotten: dict[FilePath, Writer]  # files with writes that the journal has dropped
+    traffic: list[Chunk]
+
+    @property
+    def end(self) -> int:
+        """How far the traffic had come, even if a killed server lost the last of it."""
+        ends = [chunk.position + len(chunk.data) for chunk in self.traffic[-1:]]
+        return max([0, *ends, *(each.position or 0 for each in self.writes[-1:])])
+
+    @property
+    def has_dropped(self) -> bool:
+        return bool(self.forgotten or (self.traffic and self.traffic[0].position))
+
+    @property
+    def has_commands(self) -> bool:
+        """False where a terminal used the card in format 1."""
+        if any(each.position is None and each.write.writer is Writer.TERMINAL for each in self.writes):
+            return False
+        return bool(self.traffic or not self.read)
+
+    @property
+    def has_every_command(self) -> bool:
+        return self.has_commands and sum(len(chunk.data) for chunk in self.traffic) == self.end
 
     def observations(self) -> Iterator[Observation]:
         def observed(event: Event, path: FilePath) -> Observation:
@@ -76,23 +125,53 @@ class Snapshot(NamedTuple):
             length = self.data.files[path].header.record_length
             return Observation(event, path, Contents(contents[path], length, seen))
 
+        def writes_before(position: int) -> Iterator[Observation]:
+            while writes and (writes[-1].position or 0) <= position:
+                write, _, after_reset = writes.pop()
+                if after_reset:
+                    yield CARD_RESET
+                contents[write.path] = write.applied_to(contents[write.path])
+                yield observed(_EVENTS[write.writer], write.path)
+
         untouched = not (self.preparation or self.writes or self.forgotten)
-        contents = dict(self.first)
+        contents, writes, signs = dict(self.first), self.writes[::-1], Signs()
+        paths = {str(path).encode(): path for path in contents}
+        placed = {paths.get(entry.data) for entry in entries(self.traffic) if entry.kind is Kind.READ}
+        unplaced = self.read - placed if self.has_commands and not self.has_dropped else self.read
         yield CARD_RESET
         for path in contents:
-            yield observed(Event.READ if path in self.read else Event.FOUND, path)
+            yield observed(Event.READ if path in unplaced else Event.FOUND, path)
         for path, writer in self.forgotten.items():
             yield observed(_EVENTS[writer], path)
-        for write in self.writes:
-            if write.after_reset:
-                yield CARD_RESET
-            contents[write.path] = write.applied_to(contents[write.path])
-            yield observed(_EVENTS[write.writer], write.path)
+        for entry in entries(self.traffic):
+            yield from writes_before(entry.position)
+            if entry.kind in POWER:
+                signs.reset()
+                yield Observation(POWER[entry.kind])
+            elif entry.kind is Kind.READ and entry.data in paths:
+                yield observed(Event.READ, paths[entry.data])
+            elif entry.kind is Kind.COMMAND and (sign := signs.of(entry.data, entry.response)):
+                yield sign
+        yield from writes_before(self.end)
+
+
+def version_of(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
+
+
+def migrate(db: sqlite3.Connection) -> None:
+    """Bring the tables up to date, inside the caller's transaction."""
+    for statement in _FROM_1_TO_2.split(";") if version_of(db) < 2 else ():
+        db.execute(statement)
+
+
+def pin_row(pin: Pin) -> tuple[Any, ...]:
+    return tuple(getattr(pin, name) for name in PIN_FIELDS)
 
 
 def store(db: sqlite3.Connection, data: CardData, preparation: Preparation | None) -> None:
     """Put `data` in place of all that the tables hold. The journal starts anew."""
-    for table in ("card", "files", "pins", "sqn", "journal"):
+    for table in ("card", "files", "pins", "sqn", "journal", "traffic"):
         db.execute(f"DELETE FROM {table}")
     settings = {
         "atr": data.atr,
@@ -109,22 +188,37 @@ def store(db: sqlite3.Connection, data: CardData, preparation: Preparation | Non
         (name, json.dumps(value, default=lambda raw: {"$hex": raw.hex()})) for name, value in settings.items()
     ]
     db.executemany("INSERT INTO card VALUES (?, ?)", rows)
+    files = [_file_row(path, file, data.contents.get(path)) for path, file in data.files.items()]
+    db.executemany(_INSERT_FILE, files)
+    columns, values = ", ".join(PIN_FIELDS), ", ?" * len(PIN_FIELDS)
     db.executemany(
-        "INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0, NULL)",
-        [
-            (
-                *(str(path), h.structure.value, h.fid, h.size, h.record_length, h.sfi, h.active),
-                *(h.usable_when_deactivated, h.aid, h.security, json.dumps(h.keys)),
-                *(link and str(link), recorded, data.contents.get(path)),
-            )
-            for path, (h, link, recorded) in data.files.items()
-        ],
-    )
-    db.executemany(
-        "INSERT INTO pins VALUES (?, ?, ?, ?, ?, ?, ?, ?, 0)",
-        [(key, *astuple(pin)[:7]) for key, pin in data.pins.items()],
+        f"INSERT INTO pins (reference, attempts, {columns}) VALUES (?, 0{values})",
+        [(key, *pin_row(pin)) for key, pin in data.pins.items()],
     )
     db.executemany("INSERT INTO sqn VALUES (?, ?)", [(str(path), slots) for path, slots in data.sqn.items()])
+
+
+def store_files(db: sqlite3.Connection, changes: FileChanges) -> list[Write]:
+    """Create, resize and delete files. A resized file keeps its history, and needs the write returned."""
+    writes = []
+    for path, change in changes.items():
+        key = (str(path),)
+        old = db.execute("SELECT contents FROM files WHERE path = ?", key).fetchone()
+        if change is None or change[1] is None:
+            db.execute("DELETE FROM journal WHERE path = ?", key)
+        if change is None:
+            db.execute("DELETE FROM files WHERE path = ?", key)
+            db.execute("DELETE FROM sqn WHERE application = ?", key)
+        elif old is None:
+            db.execute(_INSERT_FILE, _file_row(path, *change))
+        else:
+            file, contents = change
+            if contents is not None and old[0] is not None:
+                writes.append(Write(path, None, contents, Writer.CARD))
+                contents = old[0]
+            statement = f"UPDATE files SET ({_FILE_COLUMNS}) = ({_FILE_VALUES}) WHERE path = ?"
+            db.execute(statement, _file_row(path, file, contents) + key)
+    return writes
 
 
 def load(db: sqlite3.Connection) -> Snapshot:
@@ -140,15 +234,18 @@ def load(db: sqlite3.Connection) -> Snapshot:
             **{name: tuple(values) for name, values in keys.pop("constants").items()}
         )
         data.credentials = Credentials(**keys, constants=constants)
-    for key, value, enabled, *counters, _ in db.execute("SELECT * FROM pins ORDER BY rowid"):
-        data.pins[key] = Pin(value, bool(enabled), *counters)
+    for key, value, enabled, *rest in db.execute("SELECT * FROM pins ORDER BY rowid"):
+        tries, max_tries, puk, puk_tries, max_puk_tries, _, *replaced = rest
+        data.pins[key] = Pin(
+            value, bool(enabled), tries, max_tries, puk, puk_tries, max_puk_tries, any(replaced)
+        )
     data.sqn = {FilePath.from_key(key): slots for key, slots in db.execute("SELECT * FROM sqn")}
     preparation = Preparation(**settings["preparation"]) if settings["preparation"] else None
-    snapshot = Snapshot(data, preparation, {}, _journal(db), set(), {})
+    snapshot = Snapshot(data, preparation, {}, _journal(db), set(), {}, _traffic(db))
     for row in db.execute("SELECT * FROM files ORDER BY rowid"):
         _load_file(snapshot, row)
     data.contents.update(snapshot.first)
-    for write in snapshot.writes:
+    for write, *_ in snapshot.writes:
         data.contents[write.path] = write.applied_to(data.contents[write.path])
     data.check()
     return snapshot
@@ -159,7 +256,7 @@ def forget(db: sqlite3.Connection, count: int) -> None:
     end = db.execute("SELECT min(id) FROM journal").fetchone()[0] + count
     # Of several writes to the same bytes, only the last leaves a mark.
     lasting = "SELECT max(id) FROM journal WHERE id < ? GROUP BY path, start, length(data), writer"
-    for write in _journal(db, f"WHERE id IN ({lasting})", end):
+    for write, *_ in _journal(db, f"WHERE id IN ({lasting})", end):
         key = str(write.path)
         contents, writer = db.execute(
             "SELECT contents, forgotten_writer FROM files WHERE path = ?", (key,)
@@ -173,15 +270,33 @@ def forget(db: sqlite3.Connection, count: int) -> None:
     db.execute("DELETE FROM journal WHERE id < ?", (end,))
 
 
-def _journal(db: sqlite3.Connection, condition: str = "", *parameters: int) -> list[Write]:
-    query = f"SELECT path, start, data, writer, after_reset FROM journal {condition} ORDER BY id"
+def _journal(db: sqlite3.Connection, condition: str = "", *parameters: int) -> list[Placed]:
+    position = "CAST(position AS INTEGER)" if version_of(db) >= 2 else "NULL"
+    query = f"SELECT path, start, data, writer, {position}, after_reset FROM journal {condition} ORDER BY id"
     rows = db.execute(query, parameters).fetchall()
     paths = {key: FilePath.from_key(key) for key in {row[0] for row in rows}}
     writers = {writer.value: writer for writer in Writer}
     return [
-        Write(paths[key], start, data, writers[writer], bool(reset))
-        for key, start, data, writer, reset in rows
+        Placed(Write(paths[key], start, data, writers[writer]), position, bool(reset))
+        for key, start, data, writer, position, reset in rows
     ]
+
+
+def _traffic(db: sqlite3.Connection) -> list[Chunk]:
+    rows = db.execute("SELECT * FROM traffic ORDER BY position") if version_of(db) >= 2 else ()
+    chunks = [Chunk(*row) for row in rows]
+    if any(type(chunk.data) is not bytes for chunk in chunks):
+        raise ValueError("its traffic is not bytes")
+    return chunks
+
+
+def _file_row(path: FilePath, file: CardFile, contents: bytes | None) -> tuple[Any, ...]:
+    h, link, recorded = file
+    return (
+        *(str(path), h.structure.value, h.fid, h.size, h.record_length, h.sfi, h.active),
+        *(h.usable_when_deactivated, h.aid, h.security, json.dumps(h.keys)),
+        *(link and str(link), recorded, contents),
+    )
 
 
 def _load_file(snapshot: Snapshot, row: tuple[Any, ...]) -> None:

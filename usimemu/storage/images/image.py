@@ -9,27 +9,35 @@ from __future__ import annotations
 
 import os
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from dataclasses import astuple
+from functools import lru_cache
 from pathlib import Path
+from threading import Timer
 from typing import Any
 
-from usimemu.card.model import CardData
-from usimemu.card.store import Store, Write
+from usimemu.card.model import CardData, FileChanges
+from usimemu.card.store import Write, Writer
 from usimemu.coding.keys import Pin
 from usimemu.coding.path import FilePath
 from usimemu.errors import InputError, StorageError
-from usimemu.storage.disk import LOCK_SUFFIX, is_there, replacing, sole_writer
+from usimemu.storage.disk import LOCK_SUFFIX, SERVER_SUFFIX, is_there, replacing, sole_writer
 from usimemu.storage.images import format as image_format
-from usimemu.storage.images.format import APPLICATION_ID, FORMAT, Preparation, Snapshot
+from usimemu.storage.images.format import APPLICATION_ID, FORMAT, PIN_FIELDS, Preparation, Snapshot
+from usimemu.storage.images.log import Mark, check_log
+from usimemu.storage.images.traffic import TRAFFIC_BYTES, Chunk, Journal
 
 # When the journal reaches either limit, its older half is dropped.
 JOURNAL_WRITES = 4096
 JOURNAL_BYTES = 2 * 2**20
-_WAIT_SECONDS = 5
+_WAIT_SECONDS, _CLOSING_SECONDS, _FLUSH_SECONDS = 5, 0.5, 0.1
 _LOG_SUFFIXES = ("-wal", "-shm", "-journal")  # of the files that SQLite keeps beside an image
-_LOG_PAGES = 4000  # the write-ahead log is folded in at this size, which costs two flushes to the disk
+_LOG_BYTES = 2 * 2**20  # the write-ahead log is folded in at about this size, with two flushes to the disk
+_COMMIT_BYTES = 700  # of the log, on average, beside the data
+_SET_MARK = "UPDATE log SET mark = ?"
+# Closing any descriptor of a file ends this process's locks on it, so `check_log` must not open these.
+_open_here: set[str] = set()
 
 
 def create_image(
@@ -53,7 +61,9 @@ def create_image(
 def is_part_of_image(path: Path, image: Path) -> bool:
     """Whether `path` is the image, or a file that lies beside it while it is written."""
     own = os.path.realpath(image)
-    return os.path.realpath(path) in (own + suffix for suffix in ("", *_LOG_SUFFIXES, LOCK_SUFFIX))
+    return os.path.realpath(path) in (
+        own + suffix for suffix in ("", *_LOG_SUFFIXES, LOCK_SUFFIX, SERVER_SUFFIX)
+    )
 
 
 def read_image(path: Path) -> Snapshot:
@@ -61,6 +71,8 @@ def read_image(path: Path) -> Snapshot:
     if not is_there(path) or not path.is_file():
         raise InputError(f"there is no card image {path}; make one with 'usimemu new {path}'")
     try:
+        if os.path.realpath(path) not in _open_here:
+            check_log(path)
         with closing(_connect(path, "ro")) as db:
             db.execute("BEGIN")
             _check_format(db, path)
@@ -68,33 +80,45 @@ def read_image(path: Path) -> Snapshot:
                 return image_format.load(db)
             except (ValueError, TypeError, LookupError, AttributeError, sqlite3.OperationalError) as error:
                 raise InputError(f"{path} is a damaged card image: {error}") from None
+    except OSError as error:
+        raise InputError(f"cannot read the card image {error.filename or path}: {error.strerror}") from None
     except sqlite3.OperationalError as error:
-        raise InputError(f"cannot read the card image {path}: {error}") from None
+        raise InputError(f"cannot read the card image {path}: {_cause(path, error)}") from None
     except sqlite3.DatabaseError as error:
         if "not a database" in str(error):
             raise InputError(f"{path} is not a usimemu card image: it is no SQLite file") from None
         raise InputError(f"{path} is a damaged card image, perhaps truncated: {error}") from None
 
 
-class Image(Store):
-    """An image open for writing. Each change is committed before its method returns."""
+class Image(Journal):
+    """An image open for writing. Each change is committed before its method returns.
+
+    Commands that change nothing are committed together, a moment later.
+    """
 
     def __init__(self, path: Path) -> None:
+        super().__init__()
         self.path = path
         read_image(path)  # what is no image is refused before anything touches it
         with ExitStack() as stack, _storing(path):
             stack.enter_context(sole_writer(path))
+            _open_here.add(name := os.path.realpath(path))
+            stack.callback(_open_here.discard, name)
             self._db = stack.enter_context(closing(_connect(path, "rw")))
-            self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
-            self._db.execute(f"PRAGMA wal_autocheckpoint = {_LOG_PAGES}")
             self._cursor = self._db.cursor()
+            self._start_log()
             snapshot = image_format.load(self._db)
             self._resources = stack.pop_all()
         self.data = snapshot.data
         self.preparation = snapshot.preparation  # as it was when opened
-        self._sizes = [len(write.data) for write in snapshot.writes]
+        self._timer: Timer | None = None
+        self._sizes = [len(each.write.data) for each in snapshot.writes]
         self._bytes = sum(self._sizes)
-        self._keys = {path: str(path) for path in self.data.files}
+        writers = [
+            *snapshot.forgotten.items(),
+            *((each.write.path, each.write.writer) for each in snapshot.writes),
+        ]
+        self._begin(snapshot.end, snapshot.read | {path for path, who in writers if who is Writer.TERMINAL})
 
     def __enter__(self) -> Image:
         return self
@@ -104,55 +128,139 @@ class Image(Store):
 
     def close(self) -> None:
         """Fold the log back in. If a reader is in the way it stays, and nothing is lost."""
-        with suppress(sqlite3.Error):
-            self._db.executescript("PRAGMA busy_timeout = 500; PRAGMA journal_mode = DELETE;")
-        self._resources.close()
+        with self._lock:
+            if timer := self._timer:
+                timer.cancel()
+            self.flush()
+            with suppress(sqlite3.Error):
+                _leave_wal(self._db, _CLOSING_SECONDS)
+            self._resources.close()
+
+    def snapshot(self) -> Snapshot:
+        self.flush()
+        return read_image(self.path)
 
     def restart(self, data: CardData, preparation: Preparation | None) -> None:
         """Hold `data` from now on, with an empty journal."""
         data.check()
-        with _storing(self.path), _transaction(self._db):
+        with self._lock, _storing(self.path), _transaction(self._db):
             image_format.store(self._db, data, preparation)
+            self._begin(0, set())
         self.data, self._sizes, self._bytes = data, [], 0
-        self._keys = {path: str(path) for path in data.files}
 
     def save_write(self, write: Write) -> None:
+        if write.writer is Writer.TERMINAL:
+            self._note_write(write.path)
         if len(self._sizes) >= JOURNAL_WRITES or self._bytes >= JOURNAL_BYTES:
             self._drop_oldest_writes()
-        path, offset, data, writer, after_reset = write
-        # sqlite3 binds a bytearray and an int at once, but first seeks an adapter for bytes and a bool.
-        row = (self._keys[path], offset, bytearray(data), writer.value, int(after_reset))
-        self._commit("INSERT INTO journal VALUES (NULL, ?, ?, ?, ?, ?)", row)
-        self._sizes.append(len(data))
-        self._bytes += len(data)
+        self._insert(write)
 
-    def save_read(self, path: FilePath) -> None:
-        self._commit("UPDATE files SET was_read = 1 WHERE path = ?", (self._keys[path],))
+    def save_files(self, changes: FileChanges) -> None:
+        with self._lock, _storing(self.path):
+            with _transaction(self._db):
+                for write in image_format.store_files(self._db, changes):
+                    self._insert(write)
+            self._sizes = [
+                size for (size,) in self._db.execute("SELECT length(data) FROM journal ORDER BY id")
+            ]
+            self._bytes = sum(self._sizes)
 
     def save_activation(self, path: FilePath, active: bool) -> None:
-        self._commit("UPDATE files SET active = ? WHERE path = ?", (active, self._keys[path]))
+        self._commit("UPDATE files SET active = ? WHERE path = ?", (active, _key(path)))
 
     def save_pin(self, reference: int, pin: Pin) -> None:
         """`attempts` makes a right key need the disk too: SQLite skips an update that changes nothing."""
-        columns = "value, enabled, tries, max_tries, puk, puk_tries, max_puk_tries, attempts"
-        statement = f"UPDATE pins SET ({columns}) = (?, ?, ?, ?, ?, ?, ?, attempts + 1) WHERE reference = ?"
-        self._commit(statement, (*astuple(pin)[:7], reference))
+        columns = "".join(f"{name} = ?, " for name in PIN_FIELDS)
+        statement = f"UPDATE pins SET {columns} attempts = attempts + 1 WHERE reference = ?"
+        self._commit(statement, (*image_format.pin_row(pin), reference))
 
     def save_sqn(self, application: FilePath, slots: bytes) -> None:
-        self._commit("INSERT OR REPLACE INTO sqn VALUES (?, ?)", (self._keys[application], bytearray(slots)))
+        self._commit("INSERT OR REPLACE INTO sqn VALUES (?, ?)", (_key(application), bytearray(slots)))
 
-    def _commit(self, statement: str, row: tuple[Any, ...]) -> None:
-        try:
-            self._cursor.execute(statement, row)
-        except sqlite3.Error as error:
-            raise StorageError(f"cannot write {self.path}: {error}") from None
+    def _insert(self, write: Write) -> None:
+        size = len(write.data)
+        # sqlite3 binds a bytearray and an int at once, but first seeks an adapter for bytes and a bool.
+        row = (_key(write.path), write.offset, bytearray(write.data), write.writer.value, self._position)
+        self._commit("INSERT INTO journal VALUES (NULL, ?, ?, ?, ?, 0, ?)", row, size)
+        self._sizes.append(size)
+        self._bytes += size
+
+    def _keep(self, chunk: Chunk) -> None:
+        with suppress(StorageError):  # a card with a full disk can still be read
+            self._commit("INSERT INTO traffic VALUES (?, ?)", chunk, len(chunk.data))
+            if chunk.position > TRAFFIC_BYTES:
+                self._commit("DELETE FROM traffic WHERE position < ?", (chunk.position - TRAFFIC_BYTES,))
+
+    def _keep_first_read(self, path: FilePath) -> None:
+        with suppress(StorageError):
+            self._commit("UPDATE files SET was_read = 1 WHERE path = ?", (_key(path),))
+
+    def _entry_waits(self) -> None:
+        if self._timer is None and self._waiting:
+            self._timer = Timer(_FLUSH_SECONDS, self._flush_late)
+            self._timer.start()
+
+    def _flush_late(self) -> None:
+        self._timer = None
+        self.flush()
+
+    def _commit(self, statement: str, row: tuple[Any, ...], size: int = 0) -> None:
+        with self._lock:
+            try:
+                if self._logged > _LOG_BYTES and not self._db.in_transaction:
+                    self._fold_log()
+                self._cursor.execute(statement, row)
+            except sqlite3.Error as error:
+                raise _not_written(self.path, error) from None
+            self._logged += _COMMIT_BYTES + size
+
+    def _start_log(self) -> None:
+        """A killed writer's log is folded in first. Where the file system allows no log, there is none."""
+        _leave_wal(self._db, _WAIT_SECONDS)
+        self._mark, self._logged = Mark.new(), 0
+        self._db.execute("PRAGMA synchronous = NORMAL")
+        with _transaction(self._db):
+            image_format.migrate(self._db)
+            self._db.execute(_SET_MARK, (str(self._mark),))
+        self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0;")
+        self._count_mark_to(1)
+
+    def _fold_log(self) -> None:
+        """`log` tells why the marks stand around it."""
+        self._count_mark_to(0)
+        self._db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+        self._count_mark_to(1)
+        self._logged = 0
+
+    def _count_mark_to(self, parity: int) -> None:
+        if self._mark.number % 2 != parity:
+            self._db.execute(_SET_MARK, (str(self._mark.next()),))
+            self._mark = self._mark.next()
 
     def _drop_oldest_writes(self) -> None:
         count = (len(self._sizes) + 1) // 2
-        with _storing(self.path), _transaction(self._db):
+        with self._lock, _storing(self.path), _transaction(self._db):
             image_format.forget(self._db, count)
         del self._sizes[:count]
         self._bytes = sum(self._sizes)
+
+
+@lru_cache(maxsize=1024)
+def _key(path: FilePath) -> str:
+    return str(path)
+
+
+def _leave_wal(db: sqlite3.Connection, seconds: float) -> None:
+    """SQLite does not wait for a reader here."""
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            db.execute("PRAGMA journal_mode = DELETE").fetchall()
+            return
+        except sqlite3.OperationalError as error:
+            if "locked" not in str(error) or time.monotonic() > deadline:
+                raise
+        time.sleep(0.02)
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
@@ -188,4 +296,19 @@ def _storing(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        raise StorageError(f"cannot write {path}: {error}") from None
+        raise _not_written(path, error) from None
+
+
+def _not_written(path: Path, error: sqlite3.Error) -> StorageError:
+    return StorageError(f"cannot write {path}: {_cause(path, error)}")
+
+
+def _cause(path: Path, error: sqlite3.Error) -> str:
+    """SQLite's own words seldom name the file system."""
+    if "readonly" in str(error) or not os.access(path.resolve().parent, os.W_OK):
+        return (
+            f"{error}; it or its folder is read-only, so copy it elsewhere, with its -wal file if it has one"
+        )
+    if "I/O" in str(error) or "locking" in str(error):
+        return f"{error}; if it is on a network file system, which may lack locks, move it to a local disk"
+    return str(error)
