@@ -117,7 +117,7 @@ def of_trace(
 
     def observations() -> Iterator[Observation]:
         yield from (Observation(Event.FOUND, path, contents) for path, contents in start.items())
-        for observation in observe(watched(), holder=holder, known=start):
+        for observation in observe(watched(), holder=holder, known=start, has=case.card.files):
             while passed:
                 yield passed.popleft()
             yield observation

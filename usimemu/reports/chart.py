@@ -24,7 +24,7 @@ from usimemu.nas.messages import Message
 from usimemu.storage.images.format import Snapshot
 from usimemu.trace import timeline
 from usimemu.trace.contents import Knowledge
-from usimemu.trace.exchange import Exchange, Logged, Reset
+from usimemu.trace.exchange import Exchange, Injection, Logged, Reset
 from usimemu.trace.listing import instruction_name, subject
 from usimemu.trace.tracker import WRITES, Step, Tracker
 
@@ -99,13 +99,16 @@ class Chart:
 
     def add_record(self, record: Logged, time: float | None) -> None:
         """The bytes of a command are never kept: only those of a file that is no secret."""
+        step = self._tracker.see(record)
         if isinstance(record, Reset):
-            self._tracker.reset()
             self.add(Row(Kind.COMMAND, "reset", time=time))
+        elif isinstance(record, Injection):
+            self.add(Row(Kind.REMARK, f"Injected: {record.text}", time=time))
+        if step is None:
             return
-        step = self._tracker.follow(record)
         if not (step.place and step.access):
-            self._add_command(step, record, time)
+            if isinstance(record, Exchange):
+                self._add_command(step, record, time)
             return
         seen = list(self._knowledge.apply(step.place, step.access))
         if step.path is None and step.command.ins in WRITES:
