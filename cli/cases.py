@@ -7,57 +7,112 @@ from typing import Any
 
 import click
 
-from usimemu.conformance.case import ONLY_VARIANT, Case, CaseFile
-from usimemu.conformance.library import built_in_ids, find_case, load_case
+from usimemu.coding.text import counted
+from usimemu.conformance.case import Case, CaseFile
+from usimemu.conformance.contents import TECHNOLOGIES, Entry, groups, matching
+from usimemu.conformance.library import built_in_ids, cases_under, find_case
 from usimemu.conformance.steps.actions import SetCells
 from usimemu.conformance.steps.script import read_script
 from usimemu.files.codec import Typed
 from usimemu.files.lookup import name_of
 from usimemu.nas.cells import Access, Cell, Rat
-from usimemu.reports.manual import case_table
+from usimemu.reports.manual import case_table, left_out_table
 
 from .common import case_options, complete_case, json_option
 from .file_output import summary_of
-from .output import Part, say, say_json, say_table
+from .output import Part, say, say_json, say_table, tell
 
-_RATS = {Rat.EUTRAN: "E-UTRAN", Rat.UTRAN: "UTRAN", Rat.GERAN: "GERAN"}
+_RATS = {Rat.NR: "NG-RAN", Rat.EUTRAN: "E-UTRAN", Rat.UTRAN: "UTRAN", Rat.GERAN: "GERAN"}
 
 
 @click.command("cases")
 @click.argument("case_id", metavar="[ID]", required=False, shell_complete=complete_case)
+@click.option(
+    "--group", metavar="NAME", help="List only this group, as the list names it: suci, pin, power..."
+)
+@click.option(
+    "--technology",
+    "--rat",
+    "technologies_wanted",
+    metavar="NAME",
+    multiple=True,
+    help=f"List only cases with such a cell: {', '.join(TECHNOLOGIES)}; or 2G to 5G.",
+)
+@click.option(
+    "--word",
+    "--search",
+    "words",
+    metavar="TEXT",
+    multiple=True,
+    help="List only cases with this in their ID, title, variants or test purposes.",
+)
 @case_options
 @json_option
 @click.option("--markdown", is_flag=True, help="Print a table of what the card can and cannot show.")
 def command(
-    case_id: str | None, variant: str | None, settings: dict[str, str], as_json: bool, markdown: bool
+    case_id: str | None,
+    group: str | None,
+    technologies_wanted: tuple[str, ...],
+    words: tuple[str, ...],
+    variant: str | None,
+    settings: dict[str, str],
+    as_json: bool,
+    markdown: bool,
 ) -> None:
     """List the cases, or print one as a checklist for the person at the network side.
+
+    An ID that is a standard or a clause, such as 31.121 or 7.1, lists the cases under it.
 
     \b
     Examples:
       usimemu cases
+      usimemu cases --technology nb-iot --word forbidden
       usimemu cases 9.2.1.2.9 --variant geran --set plmn3=262-02
     """
-    if markdown:
-        if variant or settings or as_json:
-            raise click.UsageError("--markdown covers every variant; leave out --variant, --set and --json")
-        click.echo(case_table(map(find_case, built_in_ids() if case_id is None else [case_id])))
-        return
-    if case_id is not None:
-        case = load_case(case_id, variant, settings)
-        if as_json:
-            say_json(_case_json(case))
+    if markdown and (variant or settings or as_json):
+        raise click.UsageError("--markdown covers every variant; leave out --variant, --set and --json")
+    is_filtered = group is not None or bool(technologies_wanted or words)
+    ids = built_in_ids() if case_id is None else cases_under(case_id)
+    if case_id is not None and not ids:
+        file = find_case(case_id)
+        if is_filtered:
+            raise click.UsageError("--group, --technology and --word narrow a list; leave out the case's ID")
+        if markdown:
+            click.echo(case_table([file]))
+        elif as_json:
+            say_json(_case_json(file.case(variant, settings)))
         else:
-            _say_checklist(case, case_id)
+            _say_checklist(file.case(variant, settings), case_id)
         return
     if variant or settings:
         raise click.UsageError("--variant and --set belong to one case; give its ID")
-    files = [find_case(name) for name in built_in_ids()]
-    if as_json:
-        say_json([_file_json(file) for file in files])
-        return
-    rows: list[list[Part]] = [[(title, "bold") for title in ("Case", "Variants", "Title")]]
-    say_table(rows + [[f.id, ", ".join(v for v in f.variants if v != ONLY_VARIANT), f.title] for f in files])
+    entries = matching(map(find_case, ids), group, technologies_wanted, words)
+    if markdown:
+        click.echo(case_table(entry.file for entry in entries))
+        if case_id is None and not is_filtered:
+            click.echo(f"\n{left_out_table()}")
+    elif as_json:
+        say_json([_file_json(f) | {"group": g.name, "technologies": names} for f, g, names in entries])
+    else:
+        _say_list(entries)
+
+
+def _say_list(entries: list[Entry]) -> None:
+    for group in groups():
+        rows: list[list[Part]] = [
+            [file.id, file.title, ", ".join(names), (", ".join(file.named_variants), "dim")]
+            for file, own, names in entries
+            if own == group
+        ]
+        if rows:
+            say((f"{group.title} (--group {group.name})", "bold"))
+            say_table(rows, "  ")
+            say()
+    tell(
+        f"{counted(len(entries), 'case')}, each with its technologies and variants"
+        if entries
+        else "no case matches"
+    )
 
 
 def _say_checklist(case: Case, reference: str) -> None:
@@ -72,7 +127,7 @@ def _say_checklist(case: Case, reference: str) -> None:
             f" (version {version})" if version else "",
         )
     _section("Test purposes", [[number, text] for number, text in file.purposes.items()])
-    variants = [(name, text) for name, text in file.variants.items() if name != ONLY_VARIANT]
+    variants = [(name, file.variants[name]) for name in file.named_variants]
     _section("Variants (* is shown here)", [["*" if n == case.variant else " ", n, t] for n, t in variants])
     _section("Notes", [["-", note] for note in file.notes])
     _section("The ME", [[key, _flow(node.plain())] for key, node in case.me.entries().items()])
@@ -134,10 +189,10 @@ def _cells(case: Case) -> list[Cell]:
 
 def _broadcast(cell: Cell) -> str:
     parts = [
-        f"TAI {cell.tai}" if cell.rat is Rat.EUTRAN else f"RAI {cell.rai}" if cell.rai else f"LAI {cell.lai}"
+        f"TAI {cell.tai}" if not cell.rat.is_legacy else f"RAI {cell.rai}" if cell.rai else f"LAI {cell.lai}"
     ]
     parts += [f"network operation mode {'I' if cell.combined else 'II'}"] if cell.rai else []
-    parts += [] if cell.access is Access.WB_S1 else [cell.access.value.upper()]
+    parts += [] if cell.access in (Access.WB_S1, Access.NG_RAN) else [cell.access.value.upper()]
     parts += [] if cell.imsi_attach else ["no IMSI attach or detach"]
     parts += [] if cell.csg is None else [f"CSG {cell.csg}"]
     return ", ".join(parts)

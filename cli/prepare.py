@@ -37,7 +37,7 @@ def command(
     """Put an existing card into a case's initial state.
 
     It sets the IMSI and the location, key and network list files, and prints their old values.
-    K and the PINs stay.
+    K stays. So do the PINs, except on an image for a case that is about them.
 
     \b
     Example:

@@ -87,3 +87,38 @@ def test_a_physical_card_keeps_the_rest_of_its_ef_ad():
     data = card_data("base: default\nfiles: {EF_AD: {hex: 01000802ff}}")
     prepare_card(CardClient(VirtualLink.in_memory(data)), load_case("27.5", "mnc3"), adm=b"88888888")
     assert hex_of(data, "EF_AD") == "01000803ff"
+
+
+def test_derived_isim_identities_follow_the_cases_imsi(tmp_path):
+    card = ["--card", tmp_path / "card.usim"]
+    usimemu("new", card[1], "--profile", "lab")
+    usimemu("prepare", "5.1.6", *card)
+    assert "2460813579@ims.mnc081.mcc246.3gppnetwork.org" in usimemu("read", "EF_IMPI", *card).stdout
+
+
+def test_one_5g_image_serves_cases_with_other_services_keys_and_pins(tmp_path):
+    card = ["--card", tmp_path / "card.usim"]
+    usimemu("new", card[1], "--profile", "31.121-5g")
+    for name in (
+        "5.3.11",
+        "5.3.2",
+        "5.3.15",
+        "15.2.1",
+        "15.2.2",
+        "15.2.5",
+        "15.2.3",
+        "6.1.2",
+        "6.1.7",
+        "13.1",
+    ):
+        usimemu("run", name, *card)
+    assert "other key references" in usimemu("prepare", "6.1.10", *card, status=2).stderr
+    assert "has no ADF_USIM/DF_5GS/EF_SUPI_NAI" in usimemu("prepare", "5.6.1", *card, status=2).stderr
+
+
+def test_the_pins_of_a_physical_card_are_never_touched():
+    data = card_data("base: 31.121-default\npins: {PIN1: {value: 1111}}")
+    before = dict(data.pins)
+    prepared = prepare_card(CardClient(VirtualLink.in_memory(data)), load_case("6.1.3"), adm=b"88888888")
+    assert data.pins == before
+    assert "can block this one for good" in prepared.warnings[0]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from usimemu.card.model import CardData
 from usimemu.coding.path import FilePath
@@ -20,10 +20,13 @@ from usimemu.storage.document import Node
 from usimemu.storage.images.format import Preparation
 from usimemu.storage.profiles.loader import Profile, build_profile, built_in_profiles
 
+if TYPE_CHECKING:
+    from usimemu.card.fault_rules import FaultRule
+
 ONLY_VARIANT = "default"  # of a case that names none
 FIRST_CARD = "first"
 _KEYS = ("format", "id", "title", "source", "purposes", "notes", "include", "values", "variants")
-_KEYS_OF_PARTS = ("card", "cards", "me", "cells", "steps", "expect")
+_KEYS_OF_PARTS = ("card", "cards", "me", "cells", "steps", "expect", "inject")
 _STEP_KEYS = ("step", "text", "purpose", "check", "only", "repeat")
 _COMMAND_KEYS = ("commands", "only", "basis", "clause", "purpose", "text")
 _MOST_REPEATS = 100
@@ -59,6 +62,8 @@ class Case(NamedTuple):
     commands: tuple[Node, ...]  # the expectations on commands, for `steps.commands`
     cards: Mapping[str, CardData]  # those that a step may insert, `card` among them as FIRST_CARD
     sets_pins: bool  # the case names PINs itself, so it depends on their state
+    purposes: Mapping[str, str]  # the file's, less those that only other variants serve
+    injections: tuple[FaultRule, ...]  # how a virtual card misbehaves throughout
 
     @property
     def id(self) -> str:
@@ -106,6 +111,11 @@ class CaseFile:
             name: v["summary"].text() if "summary" in v else "" for name, v in self._variants.items()
         }
 
+    @property
+    def named_variants(self) -> list[str]:
+        """None for a case that names none."""
+        return [] if list(self.variants) == [ONLY_VARIANT] else list(self.variants)
+
     def case(self, variant: str | None = None, overrides: Mapping[str, str] | None = None) -> Case:
         variant = self._variant(variant)
         values = Values(self._shared("values", variant).entries(), overrides or {})
@@ -117,8 +127,21 @@ class CaseFile:
             settings = ", ".join(f"{name}={quoted(text)}" for name, text in overrides.items())
             raise InputError(f"with {settings}: {error}") from None
 
+    def cells_on_air(self, variant: str) -> list[dict[str, Node]]:
+        """The keys of each cell that a step turns on. This is much quicker than making the case."""
+        resolve = Values(self._shared("values", variant).entries(), {}).resolve
+        named = set()
+        for step in self._chosen("steps", variant, _STEP_KEYS + ACTION_KEYS):
+            levels = _entry(step, "cells").substitute(resolve).plain()
+            named |= {str(name).lower() for name in ([levels] if isinstance(levels, str) else levels)}
+        return [
+            {key.lower(): item for key, item in cell.substitute(resolve).entries().items()}
+            for name, cell in self._shared("cells", variant).entries().items()
+            if name.lower() in named
+        ]
+
     def _build(self, variant: str, values: Values, overrides: dict[str, str]) -> Case:
-        resolve = self._resolver(values)
+        resolve, expected = (self._resolver(values, read) for read in (values.resolve, values.expected))
         base = self._nothing._replace(value={"base": self._nothing._replace(value="default")})
         card = self._parts.get("card", base).substitute(resolve)
         profile = self._profile(card)
@@ -138,7 +161,7 @@ class CaseFile:
             if _has(node, "commands"):
                 commands.append(node.substitute(resolve))
             else:
-                expectations.append(parse_expectation(node.substitute(resolve), profile.data, numbers))
+                expectations.append(parse_expectation(node.substitute(expected), profile.data, numbers))
         if not (expectations or commands or any(step.check for step in steps)):
             raise self._part("expect").error(
                 f"the variant '{variant}' expects nothing of the card, and none of its steps is a check"
@@ -157,16 +180,34 @@ class CaseFile:
             tuple(commands),
             cards,
             _has(card, "pins"),
+            self._purposes_of(variant),
+            tuple(map(_injection, self._part("inject").substitute(resolve).items())),
         )
 
-    def _resolver(self, values: Values) -> Callable[[str], str]:
+    def _purposes_of(self, variant: str) -> dict[str, str]:
+        served: dict[bool, set[str]] = {True: set(), False: set()}
+        for node in (*self._part("steps").items(), *self._part("expect").items()):
+            served[self._is_for(variant, node)].update(self._purposes(node))
+        return {n: text for n, text in self.purposes.items() if n in served[True] or n not in served[False]}
+
+    def _purposes(self, node: Node) -> tuple[str, ...]:
+        """Those that a step or an expectation names."""
+        items = _entry(node, "purpose").items()
+        for item in items:
+            if spelling_among(item.text(), self.purposes) not in self.purposes:
+                raise item.error(
+                    f"there is no purpose {quoted(item.text())}; {suggestion('', self.purposes)}"
+                )
+        return tuple(spelling_among(item.text(), self.purposes) for item in items)
+
+    def _resolver(self, values: Values, read: Callable[[str], str]) -> Callable[[str], str]:
         """`$clause` is the case's own, so that what it takes over from another cites the right place."""
         own = {} if "clause" in values.all() else {"clause": self.source.clause}
-        return lambda reference: own[reference] if reference in own else values.resolve(reference)
+        return lambda reference: own[reference] if reference in own else read(reference)
 
     def _profile(self, card: Node) -> Profile:
         """A base that is a file is sought beside the file that names it, and read every time."""
-        base = next((node for key, node in card.entries().items() if key.lower() == "base"), card)
+        base = _entry(card, "base")
         if base.value not in _built_in_profiles():
             return build_profile(card, Path(base.source).parent)
         if (text := repr(card.plain())) not in _profiles:
@@ -195,13 +236,13 @@ class CaseFile:
 
     def _chosen(self, key: str, variant: str, known: tuple[str, ...]) -> list[Node]:
         """The items of a list that belong to `variant`."""
-        chosen = []
         for node in self._part(key).items():
-            given = node.fields(optional=known)
-            names = {name: name for name in self.variants}
-            if "only" not in given or variant in [item.choice(names) for item in given["only"].items()]:
-                chosen.append(node)
-        return chosen
+            node.fields(optional=known)
+        return [node for node in self._part(key).items() if self._is_for(variant, node)]
+
+    def _is_for(self, variant: str, node: Node) -> bool:
+        names = {name: name for name in self.variants}
+        return not _has(node, "only") or variant in [n.choice(names) for n in _entry(node, "only").items()]
 
     def _steps(self, node: Node) -> list[Step]:
         """The step, as many times as it is to be played."""
@@ -211,17 +252,11 @@ class CaseFile:
             value={key: item for key, item in entries.items() if key.lower() not in _STEP_KEYS}
         )
         given = own.fields(("step", "text"), _STEP_KEYS)
-        purposes = given.get("purpose", self._nothing).items()
-        for item in purposes:
-            if spelling_among(item.text(), self.purposes) not in self.purposes:
-                raise item.error(
-                    f"there is no purpose {quoted(item.text())}; {suggestion('', self.purposes)}"
-                )
         check = "check" in given and given["check"].flag()
         step = Step(
             given["step"].text(),
             given["text"].text(),
-            tuple(spelling_among(item.text(), self.purposes) for item in purposes),
+            self._purposes(own),
             check,
             actions,
         )
@@ -234,6 +269,19 @@ _built_in_profiles = cache(built_in_profiles)
 def _included(node: Node) -> dict[str, Node]:
     with node.blame():
         return read_document(locate(node)).fields(optional=("format", "values", "cells"))
+
+
+def _injection(node: Node) -> FaultRule:
+    from usimemu.card.fault_rules import FaultRule
+
+    return node.parse(FaultRule.parse)
+
+
+def _entry(node: Node, key: str) -> Node:
+    """The value of a key in either letter case; nothing, if it is not there."""
+    return next(
+        (item for name, item in node.entries().items() if name.lower() == key), node._replace(value="")
+    )
 
 
 def _has(node: Node, key: str) -> bool:

@@ -122,7 +122,7 @@ def _steps(old: Node, new: Node) -> Node:
 
 _MERGES: dict[str, Callable[[Node, Node], Node]] = {
     **dict.fromkeys(("source", "purposes", "values", "variants", "me", "cells", "cards"), by_name),
-    **dict.fromkeys(("notes", "include", "expect"), _appended),
+    **dict.fromkeys(("notes", "include", "expect", "inject"), _appended),
     "card": card_over,
     "steps": _steps,
 }

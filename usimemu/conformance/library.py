@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 
 from usimemu.coding.text import quoted
 from usimemu.conformance.case import Case, CaseFile
+from usimemu.conformance.contents import left_out
 from usimemu.conformance.inheritance import BUILT_IN
 from usimemu.errors import InputError, suggestion
 from usimemu.storage.disk import is_there
@@ -15,40 +17,74 @@ from usimemu.storage.images.format import Preparation
 
 # A case has at most five subclauses, and each of those three: 27.5.4.1, 9.2.1.1.7.3.2.
 _INNER_CLAUSE = re.compile(r"\.[1-5](\.[1-3])?")
+_MOST_NAMED = 20
 
 
 def built_in_ids() -> list[str]:
     """In the order of the standards' own numbering."""
-    ids = [f"{path.parent.name}/{path.stem}" for path in BUILT_IN.glob("*/*.yaml")]
-    return sorted(ids, key=lambda name: [part.zfill(8) for part in re.findall(r"\d+|\D+", name)])
+    return list(_ids_in(BUILT_IN))
+
+
+@cache
+def _ids_in(folder: Path) -> tuple[str, ...]:
+    ids = [f"{path.parent.name}/{path.stem}" for path in folder.glob("*/*.yaml")]
+    return tuple(sorted(ids, key=lambda name: [part.zfill(8) for part in re.findall(r"\d+|\D+", name)]))
 
 
 def find_case(reference: str) -> CaseFile:
     """The case `51.010-1/27.5`, `27.5`, a clause inside it such as `27.5.5`, or that of a file."""
     if reference.lower().endswith((".yaml", ".yml")):
         return CaseFile(Path(reference))
-    ids = built_in_ids()
-    wanted = "/".join(re.sub(r"^(3gpp\s*)?ts\s*", "", reference.strip().lower()).split(maxsplit=1))
-    spelt = {name: name if "/" in wanted else name.partition("/")[2] for name in ids}
-    found = [name for name, own in spelt.items() if own == wanted] or [
-        name
-        for name, own in spelt.items()
-        if wanted.startswith(own) and _INNER_CLAUSE.fullmatch(wanted[len(own) :])
-    ]
+    found = _named(reference, built_in_ids())
     if len(found) == 1:
         return CaseFile(BUILT_IN / f"{found[0]}.yaml")
     if not found and is_there(Path(reference)) and not Path(reference).is_dir():
         return CaseFile(Path(reference))
     # A group is refused even if it has one case today, so that no ID changes its meaning as cases are added.
-    found = found or [
+    if found := found or cases_under(reference):
+        more = f" and {len(found) - _MOST_NAMED} more" if len(found) > _MOST_NAMED else ""
+        raise InputError(
+            f"{quoted(reference)} is ambiguous; give one of {', '.join(found[:_MOST_NAMED])}{more}"
+        )
+    missing = f"there is no case {quoted(reference)}"
+    for gap in left_out():
+        ids = [f"{gap.standard}/{clause}" for clause in gap.clauses]
+        if found := _named(reference, ids) or _under(reference, ids):
+            clauses = ", ".join(name.partition("/")[2] for name in found)
+            raise InputError(
+                f"{missing} in usimemu. TS {gap.standard} has {clauses}, on {gap.about}. {gap.reason}"
+            )
+    wanted, spelt = _spellings(reference, built_in_ids())
+    raise InputError(f"{missing} ('usimemu cases' lists them); {suggestion(wanted, spelt.values())}")
+
+
+def cases_under(reference: str) -> list[str]:
+    """The built-in cases of a standard, such as `31.121`, or of a clause that is no case, such as `7.1`."""
+    return [] if _named(reference, built_in_ids()) else _under(reference, built_in_ids())
+
+
+def _spellings(reference: str, ids: list[str]) -> tuple[str, dict[str, str]]:
+    """The reference, and each ID as the reference would spell it: with its standard or without."""
+    wanted = "/".join(re.sub(r"^(3gpp\s*)?ts\s*", "", reference.strip().lower()).split(maxsplit=1))
+    return wanted, {name: (name if "/" in wanted else name.partition("/")[2]).lower() for name in ids}
+
+
+def _named(reference: str, ids: list[str]) -> list[str]:
+    wanted, spelt = _spellings(reference, ids)
+    return [name for name, own in spelt.items() if own == wanted] or [
+        name
+        for name, own in spelt.items()
+        if wanted.startswith(own) and _INNER_CLAUSE.fullmatch(wanted[len(own) :])
+    ]
+
+
+def _under(reference: str, ids: list[str]) -> list[str]:
+    wanted, spelt = _spellings(reference, ids)
+    return [
         name
         for name, own in spelt.items()
         if own.startswith(f"{wanted}.") or name.partition("/")[0] == wanted.rstrip("/")
     ]
-    if found:
-        raise InputError(f"{quoted(reference)} is ambiguous; give one of {', '.join(found)}")
-    nearest = suggestion(wanted, spelt.values())
-    raise InputError(f"there is no case {quoted(reference)} ('usimemu cases' lists them); {nearest}")
 
 
 def load_case(

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from usimemu.card.model import CardData
 from usimemu.card.uicc import Card
+from usimemu.coding.keys import application_pin, is_adm
 from usimemu.coding.path import DF_GSM, ISIM, USIM, FilePath
 from usimemu.conformance.case import Case
 from usimemu.errors import CardError, MissingFileError
@@ -16,7 +18,8 @@ from usimemu.files.codec import ListCodec
 from usimemu.files.codecs.identity import mnc_length
 from usimemu.files.codecs.services import services_on, with_service
 from usimemu.files.history import Contents
-from usimemu.files.lookup import codec_of, find, full_name
+from usimemu.files.ims import following_imsi
+from usimemu.files.lookup import codec_of, find, full_name, path_of
 from usimemu.storage.images.image import Image
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.keys import unlock_for_update
@@ -27,8 +30,13 @@ _REGISTRATION_FILES = (
     *("EF_IMSI", "EF_LOCI", "EF_LOCIGPRS", "EF_PSLOCI", "EF_EPSLOCI", "EF_5GS3GPPLOCI"),
     *("EF_Kc", "EF_KcGPRS", "EF_Keys", "EF_KeysPS", "EF_EPSNSC", "EF_5GS3GPPNSC"),
     *("EF_FPLMN", "EF_PLMNsel", "EF_PLMNwAcT", "EF_OPLMNwAcT", "EF_HPLMNwAcT", "EF_EHPLMN"),
-    *("EF_ACSGL", "EF_OCSGL"),
+    *("EF_ACSGL", "EF_OCSGL", "EF_5GAUTHKEYS"),
 )
+# These are set only where the case's card has them, so that no other case wipes a network's SUCI keys.
+_SUCI_FILES = ("EF_Routing_Indicator", "DF_5GS/EF_SUCI_Calc_Info")
+# The services of EF_UST for 5GS that bring no file, but change how an ME uses one.
+_MODES_OF_5GS, _PRIVACY = (125, 133, 136), 124
+_IMSI = path_of("ADF_USIM/EF_IMSI")
 
 
 class Change(NamedTuple):
@@ -47,7 +55,23 @@ def prepare_data(data: CardData, case: Case) -> Prepared:
     plan = _plan(CardClient(VirtualLink.in_memory(data, owner=True)), case, resizable=True)
     for change in plan.changes:
         data.put(change.path, change.new.data, change.new.record_length)
+    if case.card.sqn_policy.resync_amf:
+        data.sqn_policy = replace(data.sqn_policy, resync_amf=case.card.sqn_policy.resync_amf)
+    if case.sets_pins:
+        plan.warnings.extend(_take_pins(data, case))
     return plan
+
+
+def _take_pins(data: CardData, case: Case) -> list[str]:
+    if application_pin(data.pins) != application_pin(case.card.pins):
+        raise CardError(f"the card's PINs have other key references than {case.id} needs; {_advice(case)}")
+    pins = {key: pin for key, pin in case.card.pins.items() if not is_adm(key) and data.pins.get(key) != pin}
+    data.pins.update(pins)
+    return [f"{case.id} is about the PINs, so the card now has the case's"] if pins else []
+
+
+def _advice(case: Case) -> str:
+    return f"'usimemu new IMAGE --case {case.id}' makes a card that suits it"
 
 
 def prepare_image(path: Path, case: Case) -> Prepared:
@@ -70,6 +94,11 @@ def prepare_card(
 ) -> Prepared:
     """Nothing is written, and no key is sent, unless every change can be made."""
     plan = _plan(client, case, resizable=False)
+    if case.sets_pins:
+        plan.warnings.append(
+            f"{case.id} depends on the PINs, and those of a physical card are never changed. Make them as "
+            "the case has them, or use a virtual card: a wrong PIN or PUK can block this one for good"
+        )
     unlock_for_update(client, [change.path for change in plan.changes], adm, force=force_adm)
     for path, old, new in plan.changes:
         client.update(path, old, new.data)
@@ -99,15 +128,17 @@ def _plan(client: CardClient, case: Case, *, resizable: bool) -> Prepared:
             "the case is for a GSM SIM, but this card has a USIM, which most MEs will use instead"
         )
     usual = (path for name in _REGISTRATION_FILES for path in find(name) if _top(path) in case.card.files)
-    present = []
-    for path in dict.fromkeys([*sorted(needed), *usual]):
+    of_suci = [path for name in _SUCI_FILES for path in find(name) if _top(path) in case.card.files]
+    if case.card.read(_IMSI) and client.exists(USIM):  # a USIM whose SUPI is a NAI has none
+        needed.add(_IMSI)
+    present = [path for path in of_suci if client.exists(path)]
+    for path in dict.fromkeys([*sorted(needed), *usual, *filter(case.card.read, of_suci)]):
         try:
             old = client.read(path)
         except MissingFileError:
             if path in needed:
                 raise MissingFileError(
-                    f"the card has no {full_name(path)}, which {case.id} needs; "
-                    f"'usimemu new IMAGE --case {case.id}' makes a card that has"
+                    f"the card has no {full_name(path)}, which {case.id} needs; {_advice(case)}"
                 ) from None
             continue
         except CardError:
@@ -128,8 +159,25 @@ def _plan(client: CardClient, case: Case, *, resizable: bool) -> Prepared:
         if new != old:
             plan.changes.append(Change(path, old, new))
     plan.changes.extend(_mnc_lengths(client, case, needed))
-    plan.changes.extend(_services(client, case, present))
+    plan.changes.extend(_services(client, case, present, resizable=resizable))
+    plan.changes.extend(_identities(client, list(plan.changes), resizable=resizable))
     return plan
+
+
+def _identities(client: CardClient, changes: list[Change], *, resizable: bool) -> Iterator[Change]:
+    """The ISIM's identities that were derived from the old IMSI follow the new one."""
+    planned = {change.path: change.new for change in changes}
+
+    def before(path: FilePath) -> Contents | None:
+        try:
+            return client.read(path)
+        except CardError:
+            return None
+
+    for path, new in following_imsi(before, lambda path: planned.get(path) or before(path)).items():
+        old = client.read(path)
+        if path not in planned and (resizable or len(new.data) == len(old.data)):
+            yield Change(path, old, new)
 
 
 def _top(path: FilePath) -> FilePath:
@@ -173,7 +221,7 @@ def _mnc_lengths(client: CardClient, case: Case, done: set[FilePath]) -> Iterato
                 )
 
 
-def _services(client: CardClient, case: Case, files: list[FilePath]) -> Iterator[Change]:
+def _services(client: CardClient, case: Case, files: list[FilePath], *, resizable: bool) -> Iterator[Change]:
     """Switch on the services without which an ME would ignore those of `files` that the case's card has.
 
     A case that is about its service table also gets the services of the other files switched off.
@@ -191,7 +239,10 @@ def _services(client: CardClient, case: Case, files: list[FilePath]) -> Iterator
             ):
                 if service in on or table in about:
                     data = with_service(table, data, service, service in on)
-        if len(data) > len(old.data):
+        if table == SERVICE_TABLES[USIM] and _PRIVACY in on:
+            for service in on.symmetric_difference(services_on(table, data)).intersection(_MODES_OF_5GS):
+                data = with_service(table, data, service, service in on)
+        if len(data) > len(old.data) and not resizable:
             raise CardError(f"{full_name(table)} is too short for the services that {case.id} needs")
         if data != old.data:
             yield Change(table, old, Contents(data))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from usimemu.conformance.case import ONLY_VARIANT, Case, CaseFile, Step
+from usimemu.conformance.case import Case, CaseFile, Step
+from usimemu.conformance.contents import left_out
 from usimemu.conformance.expectation import Expectation
 from usimemu.files.lookup import name_of
 
@@ -23,16 +24,25 @@ _ANYTHING_ELSE = "what the ME shows or does"
 
 def case_table(files: Iterable[CaseFile]) -> str:
     """A Markdown table with a row for each file, which speaks for all its variants."""
-    rows = [_TITLES, *map(_row, files)]
+    return _table([_TITLES, *map(_row, files)])
+
+
+def left_out_table() -> str:
+    """A row for each reason why cases of a standard are not built in."""
+    rows = [(f"TS {gap.standard}", ", ".join(gap.clauses), gap.about, gap.reason) for gap in left_out()]
+    return _table([("Standard", "Cases left out", "Subject", "Why"), *rows])
+
+
+def _table(rows: list[tuple[str, ...]]) -> str:
     lines = ["| " + " | ".join(" ".join(c.split()).replace("|", "\\|") for c in row) + " |" for row in rows]
-    return "\n".join([lines[0], "|---" * len(_TITLES) + "|", *lines[1:]])
+    return "\n".join([lines[0], "|---" * len(rows[0]) + "|", *lines[1:]])
 
 
 def _row(file: CaseFile) -> tuple[str, ...]:
     cases = [file.case(variant) for variant in file.variants]
     expectations = [expectation for case in cases for expectation in case.expectations]
     source = ", ".join(filter(None, (file.source.standard, file.source.version and _version(file))))
-    variants = ", ".join(f"`{name}`" for name in file.variants if name != ONLY_VARIANT)
+    variants = ", ".join(f"`{name}`" for name in file.named_variants)
     shown = _grouped(pair for expectation in expectations for pair in _shown(expectation))
     unseen = _grouped(pair for case in cases for pair in _unseen(case))
     return (
