@@ -61,6 +61,37 @@ def legacy(plmn, tmsi="34567890"):
     return {"EF_LOCI": f"{tmsi} {plmn} xxxx xx 00", "EF_PSLOCI": f"{tmsi} xxxxxx {plmn} xxxx xx 00"}
 
 
+def five_g(plmn):
+    return {"EF_5GS3GPPLOCI": f"000BF2 {plmn} 00 0102 66436587 {plmn} 000001 00"}
+
+
+def user_5g(second="4214800080", third="4234800400"):
+    """The user's selector of 4.9.8."""
+    return user(f"4214804000 {second}", third, fifth="0400").replace("4254008000", "4254000800")
+
+
+def each(names, files):
+    return dict.fromkeys(names.split(), files)
+
+
+KEY_A = "8120 5A8D38864820197C3394B92613B20B91633CBD897119273BF8E4A6F4EEC0A650"
+X_OF_B = "72DA71976234CE833A6907425867B82E074D44EF907DFB4B3E21C1C2256EBCD1"
+KEY_B = f"8141 04 {X_OF_B} 5A7DED52FCBB097A4ED250E036C7B9C8C7004C4EEDC4F068CD7BF8D3F900E3B4"
+UNKNOWN_KEY = "8120 2E85DAEC6AC9B52B5D2D58023329577549445A393D2A68E61214273495ADBE65"
+CALC, OWN_CALC = "DF_5GS/EF_SUCI_Calc_Info", "DF_SAIP/EF_SUCI_Calc_Info"
+NULL_FIRST = {CALC: f"A006 0000 0201 0102 A16B 80011B {KEY_B} 80011E {KEY_A}"}
+B_FIRST = {CALC: f"A006 0201 0102 0000 A16B 80011B {KEY_B} 80011E {KEY_A}"}
+A_FIRST = {CALC: f"A006 0101 0202 0000 A16B 80011E {KEY_A} 80011B {KEY_B}"}
+ONLY_A, ONLY_B = {OWN_CALC: f"A002 0101 A125 80011E {KEY_A}"}, {OWN_CALC: f"A002 0201 A146 80011B {KEY_B}"}
+NSI = {"EF_SUPI_NAI": "801A 766572796C6F6E67757365726E616D653140336770702E636F6D", "EF_AD": "00000000"}
+GCI = {"EF_SUPI_NAI": "8233" + b"00-00-5E-00-53-00@5gc.mnc012.mcc345.3gppnetwork.org".hex()}
+OPERATOR_5G = "5214000400 5214000800 5214004000 5224000400 5224000800 5214008000 5234000400 5224008000"
+NO_CONTEXT = f"800107 8120{KEY} 820400000000 830400000001 840101 850101"
+KEYS_16 = f"8020{KEY} 8120{KEY} 8220 {'FF' * 32} 8302 xxxx 8402 xxxx"
+RELEASE_16 = {
+    "EF_5GS3GPPNSC": f"A037 {NO_CONTEXT} FFFFFFFFFF A0xx {NO_CONTEXT} 8603000000",
+    "EF_5GAUTHKEYS": KEYS_16.replace("xx", "FF"),
+}
 SEARCH = {"EF_HPPLMN": "01", U: user()}
 START = {
     "5.1.5": {"EF_IMSI": LONG_IMSI, "EF_Kc": "xxxxxxxxxxxxxxxx 01"},
@@ -106,6 +137,47 @@ START = {
     **{name: SEARCH | {"EF_HPLMNwAcT": "4214804000"} for name in ("7.4.4", "7.4.5")},
     **{f"10.1.{n}": {"EF_ACSGL": CSGS, "EF_EPSLOCI": EPSLOCI} for n in (1, 2, 3, 4)},
     **{n: {"EF_EPSNSC": f"A034 800107 8120{KEY} 820400000000 830400000001 840101"} for n in ("11.1", "11.4")},
+    "5.1.2": {
+        "EF_IMSI": "05 29 64 18 53 97 FF FF FF",
+        "EF_AD": "00 00 00 02",
+        "EF_LOCI": "FFFFFFFF 42F618 0001 FF 00",
+    },
+    "5.1.3": {"EF_LOCI": "00002143 421680 0001 FF 00"},
+    "5.1.4": {"EF_LOCI": "21430000 421680 0001 FF 00"},
+    "5.3.1": NULL_FIRST,
+    "5.3.2": B_FIRST,
+    "5.3.3": ONLY_B,
+    **each("5.3.4 5.3.5 5.3.6 5.3.8", {"EF_5GS3GPPLOCI": "000BF2 423480 00 0102 66436587 423480 000001 01"}),
+    "5.3.7": {CALC: "A002 0101 A100"},
+    "5.3.11": A_FIRST,
+    "5.3.12": ONLY_A,
+    "5.3.13": {CALC: "A000"},
+    "5.3.14": {CALC: "A002 0200"},
+    "5.3.15": {"EF_IMSI": "08 29 64 80 31 75 39 75 39"},
+    "5.3.16": {CALC: f"A006 0B01 0102 0000 A14A 800110 {UNKNOWN_KEY} 80011E {KEY_A}"},
+    "5.3.17": {CALC: f"A006 0201 0102 0000 A14B 80011B 8121 02 {X_OF_B} 80011E {KEY_A}"},
+    "5.6.1": GCI | NULL_FIRST,
+    "5.6.2": NSI | ONLY_A,
+    "5.6.3": NSI | ONLY_B,
+    "5.6.4": GCI | {OWN_CALC: "A002 0000"},
+    "5.6.5": NSI | A_FIRST,
+    "5.6.6": NSI | B_FIRST,
+    **each("7.1.7 7.1.8 7.1.10 7.1.13 7.1.16", {F: GAP}),
+    **each("7.1.9 7.1.12 7.1.15", {F: FULL}),
+    **each("7.1.11 7.1.14 7.1.17", {F: FIFTH}),
+    **each("7.2.10 7.2.11 7.2.12 7.2.13 7.2.14 7.3.10 7.3.11 7.3.12 7.3.13", {U: user_5g(), O: OPERATOR_5G}),
+    "7.2.20": {U: satellite("0100").replace("4254008000", "4254000800")},
+    "7.2.25": {U: satellite("0200").replace("4254008000", "4254000800")},
+    "7.4.1": {"EF_HPPLMN": "01"},
+    "7.4.2": {"EF_HPPLMN": "01", "EF_HPLMNwAcT": "4214808000"},
+    "7.4.6": {"EF_HPPLMN": "01", "EF_HPLMNwAcT": "4234800400", "EF_MCHPPLMN": "02", U: user_5g()},
+    "7.4.7": {"EF_HPPLMN": "01", "EF_HPLMNwAcT": "4234800800", U: user_5g(third="4234800800")},
+    **each("13.1 14.1", {"EF_UMPC": "3C05000000", "EF_AD": "00000003"}),
+    "13.4": {"EF_UMPC": "3C05020000"},
+    **each("14.2 14.3", {"EF_AD": "01000803"}),
+    "14.4": {"EF_UMPC": "3C05020000", "EF_AD": "01000803"},
+    **each("15.1.1 15.2.1", {"EF_5GS3GPPNSC": f"A037 {NO_CONTEXT}"}),
+    **each("15.1A.1 15.2A.1 15.2.5", RELEASE_16),
 }
 
 # Over all the variants of a case. A tuple holds alternatives.
@@ -139,16 +211,36 @@ RESULT = {
     "10.1.3": eps("421680", "66436599", "0002"),
     "10.1.4": {"EF_EPSLOCI": "xx" * 12 + " 421680 0001 02", "EF_ACSGL": CSGS},
     "11.1": {"EF_EPSNSC": "A0 xx 80 01 00 81" + " xx" * 48},
-    **{name: {} for name in ("5.1.6", "5.1.7", "5.1.9", "11.2", "11.4")},  # these print none
+    "7.1.9": {F: SHIFTED} | five_g("328400"),
+    **each("7.1.12 7.1.15", {F: SHIFTED} | eps("328400")),
+    **each("7.1.7 7.1.8 7.1.10 7.1.13 7.1.16", {F: (FULL, CLOSED_UP)}),
+    **each("7.1.14 7.1.17", {F: EMPTY} | eps("325400")),
+    "7.2.10": {U: user_5g("6547000400")},
+    **each("7.2.20 7.2.25", eps("423480")),
+    **each("7.3.10 7.3.12", five_g("521400")),
+    "7.3.11": five_g("425400"),
+    **each("7.3.13 7.4.6", five_g("423480")),
+    **each("7.4.1 7.4.2", legacy("421480", "12345678")),
+    **each("15.1A.1 15.2A.1 15.2.5", {"EF_5GAUTHKEYS": KEYS_16}),
+    # These print the TAI of 7.1.9 again, and name their own in words.
+    "7.1.11": {F: EMPTY} | five_g("325400"),
+    **each("7.2.11 7.2.12 7.2.13 7.2.14 7.4.7", five_g("423480")),
 }
+FOR_SUCI = {"EF_Routing_Indicator", "EF_SUCI_Calc_Info"}
+# The reads that the acceptance criteria demand, where their order does not matter.
 READ = {
-    **{name: {"EF_IMSI"} for name in ("5.1.6", "5.1.7")},
-    **{name: {"EF_UST"} for name in ("5.1.9", "11.2")},
+    **each("5.1.8 5.1.9 11.2 11.3", {"EF_UST"}),
+    **each("5.3.1 5.3.2 5.3.13 5.3.14 5.3.17", {"EF_IMSI", *FOR_SUCI}),
+    **each("5.3.7 5.3.11 5.3.16", {"EF_IMSI", "EF_UST", *FOR_SUCI}),
+    **each("5.3.9 5.3.10", {"EF_IMSI"}),
+    "5.6.1": {"EF_SUPI_NAI", *FOR_SUCI},
+    **each("5.6.5 5.6.6", {"EF_SUPI_NAI", "EF_UST", *FOR_SUCI}),
+    "13.4": {"EF_UMPC"},
+    **each("15.1.1 15.1A.1 15.2.1 15.2A.1 15.2.5", {"EF_UST", "EF_5GS3GPPNSC", "EF_5GAUTHKEYS"}),
     "5.1.10": {"EF_UST", "EF_EPSLOCI"},
-    **{name: {"EF_HPPLMN"} for name in ("7.4.3", "7.4.4", "7.4.5")},
-    "10.1.1": {"EF_ACSGL"},
     **{name: {"EF_UST", "EF_EPSNSC"} for name in ("11.1", "11.4")},
 }
+NAMES = [name.removeprefix("31.121/") for name in built_in_ids() if name.startswith("31.121/")]
 
 
 @cache
@@ -166,15 +258,13 @@ def start_of(case, file):
 
 
 def verdict_on(name, file, *records):
-    (expectation,) = [e for e in variants(name)[0].expectations if name_of(e.path) == file and not e.until]
+    (expectation,) = [
+        e for e in variants(name)[0].expectations if name_of(e.path) == file and e.on_contents and not e.until
+    ]
     initial = expectation.initial
     data = b"".join(bytes.fromhex(record).ljust(initial.record_length, b"\xff") for record in records)
     contents = Contents(data.ljust(len(initial.data), b"\xff"), initial.record_length)
     return compare(expectation, contents).verdict
-
-
-def test_no_case_is_left_out():
-    assert {f"31.121/{name}" for name in RESULT} == {n for n in built_in_ids() if n.startswith("31.121/")}
 
 
 @pytest.mark.parametrize("name", START)
@@ -194,6 +284,11 @@ def test_the_card_starts_with_the_printed_bytes(name):
         *((f"7.4.{n}", 43, True) for n in (3, 4, 5)),
         *((f"7.4.{n}", 86, n == 3) for n in (3, 4, 5)),
         *((name, 42, True) for name in ("7.3.1", "7.3.2")),
+        *((name, 125, name in ("5.3.3", "5.6.2")) for name in ("5.3.2", "5.3.3", "5.6.2", "5.6.6")),
+        *(("15.2.4", service, service == 124) for service in (122, 123, 124)),
+        *(("15.2.5", service, True) for service in (133, 136)),
+        ("5.6.1", 130, True),
+        ("7.4.6", 144, True),
     ],
 )
 def test_the_service_table_has_the_printed_bit(name, service, on):
@@ -201,16 +296,16 @@ def test_the_service_table_has_the_printed_bit(name, service, on):
     assert table >> (service - 1) & 1 == on
 
 
-@pytest.mark.parametrize("name", RESULT)
+@pytest.mark.parametrize("name", NAMES)
 def test_the_case_expects_the_printed_bytes_and_the_stated_reads(name):
     expectations = [e for case in variants(name) for e in case.expectations]
     found = {(name_of(e.path), *(p.nibbles for p in e.patterns)) for e in expectations if e.patterns}
     assert found == {
         (file, *map(nibbles, [printed] if isinstance(printed, str) else printed))
-        for file, printed in RESULT[name].items()
+        for file, printed in RESULT.get(name, {}).items()
     }
     assert all(e.basis == "stated" for e in expectations if e.patterns)
-    assert {name_of(e.path) for e in expectations if e.read} == READ.get(name, set())
+    assert {name_of(e.path) for e in expectations if e.read and e.basis == "stated"} == READ.get(name, set())
 
 
 @pytest.mark.parametrize(
@@ -224,7 +319,8 @@ def test_the_case_expects_the_printed_bytes_and_the_stated_reads(name):
 )
 def test_a_variant_is_judged_only_by_the_files_of_its_own_domains(variant, files):
     (case,) = [case for case in variants("7.1.1") if case.variant == variant]
-    assert [name_of(e.path) + (f"@{e.at}" if e.at else "") for e in case.expectations] == files.split()
+    found = [name_of(e.path) + (f"@{e.at}" if e.at else "") for e in case.expectations]
+    assert sorted(found) == sorted(files.split())
 
 
 @pytest.mark.parametrize(
@@ -245,6 +341,35 @@ def test_a_variant_is_judged_only_by_the_files_of_its_own_domains(variant, files
 )
 def test_the_csg_lists_may_stand_in_any_record_and_order(name, records, verdict):
     assert verdict_on(name, "EF_ACSGL", *records) == verdict
+
+
+@pytest.mark.parametrize(("ksi", "verdict"), [("00", "pass"), ("01", "fail"), ("07", "fail")])
+def test_the_5g_context_has_the_printed_key_set_identifier(ksi, verdict):
+    record = f"A037 8001{ksi} 8120 {'5A' * 32} 820400000003 830400000002 840122 850122"
+    assert verdict_on("15.2.1", "EF_5GS3GPPNSC", record) == verdict
+
+
+@pytest.mark.parametrize(
+    ("keys", "verdict"),
+    [(f"8020{'5A' * 32} 8120{'A5' * 32}", "pass"), (f"8020{'5A' * 32}", "fail"), ("FF", "fail")],
+)
+def test_both_5g_keys_must_be_stored(keys, verdict):
+    assert verdict_on("15.1.1", "EF_5GAUTHKEYS", keys) == verdict
+
+
+@pytest.mark.parametrize(
+    ("name", "reference", "pin", "puk"),
+    [
+        ("6.1.1", 0x01, "32343638FFFFFFFF", "3133323433353436"),
+        ("6.1.4", 0x81, "33353739FFFFFFFF", "3038393738363735"),
+        ("6.1.8", 0x11, "32383339FFFFFFFF", "3032303330343035"),
+        ("6.1.10", 0x07, "38363432FFFFFFFF", "3634353334323331"),
+        ("6.1.13", 0x87, "39373533FFFFFFFF", "3537363837393830"),
+    ],
+)
+def test_the_pins_are_the_printed_ones(name, reference, pin, puk):
+    found = variants(name)[0].card.pins[reference]
+    assert (found.value, found.puk, found.enabled) == (bytes.fromhex(pin), bytes.fromhex(puk), True)
 
 
 COUNTS = "820400000003 830400000002 840122"

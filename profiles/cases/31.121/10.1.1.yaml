@@ -68,5 +68,5 @@ expect:
     clause: TS 31.121 10.1.1.5
   - file: EF_ACSGL
     read: yes
-    basis: stated
+    basis: derived
     clause: TS 31.121 10.1.1.2

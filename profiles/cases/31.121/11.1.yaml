@@ -2,6 +2,7 @@ format: 1
 id: 31.121/11.1
 title: The EPS security context goes into EF_EPSNSC at the detach
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "11.1"}
+extends: parts/one-cell
 purposes:
   1: The ME stores the context of an authentication in EF_EPSNSC when it detaches.
   2: Until then, the ME writes that file only to mark it as invalid.
@@ -13,22 +14,7 @@ notes:
     A card cannot tell in which step a write came. `verify` takes the last context for that of the detach,
     and fails any other valid one (TS 24.301 4.4.2.1).
 
-values:
-  tai: 246-081/0001
-  guti: 246-081/0001/02/66345678
-
-card:
-  base: 31.121-eutran
-
-me: {rats: [eutran], mode: ps}
-cells:
-  A: {rat: eutran, tai: $tai}
-
 steps:
-  - step: a
-    text: With cell A on the air, switch the ME on.
-    cells: A
-    power: on
   - step: b
     text: The ME connects and sends ATTACH REQUEST, which says that it has no key.
     check: yes
@@ -57,7 +43,7 @@ expect:
   - file: EF_UST
     read: yes
     basis: stated
-    clause: TS 31.121 11.1.5
+    clause: TS 31.121 $clause.5
   - file: EF_EPSNSC
     bytes: >-
       A0 xx 80 01 00 81 xx xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx
@@ -65,9 +51,9 @@ expect:
     fields: {state: valid}
     read: yes
     basis: stated
-    clause: TS 31.121 11.1.5
+    clause: TS 31.121 $clause.5
   - file: EF_EPSNSC
     until: f
     fields: {state: invalid}
     basis: stated
-    clause: TS 31.121 11.1.5
+    clause: TS 31.121 $clause.5

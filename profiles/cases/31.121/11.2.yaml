@@ -2,6 +2,7 @@ format: 1
 id: 31.121/11.2
 title: The ME keeps the EPS security context itself when the card has no EPS files
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "11.2"}
+extends: parts/one-cell
 purposes:
   1: With service 85 off, the security context outlasts a power cycle in the ME's own memory.
 notes:
@@ -12,22 +13,12 @@ notes:
     before.
 
 values:
-  tai: 246-081/0001
-  guti: 246-081/0001/02/66345678
   second_guti: 246-081/0001/02/66345619
 
 card:
   base: 31.121-default
 
-me: {rats: [eutran], mode: ps}
-cells:
-  A: {rat: eutran, tai: $tai}
-
 steps:
-  - step: a
-    text: With cell A on the air, switch the ME on.
-    cells: A
-    power: on
   - step: b
     text: The ME connects on cell A and sends ATTACH REQUEST.
     check: yes
@@ -73,4 +64,4 @@ expect:
   - file: EF_UST
     read: yes
     basis: stated
-    clause: TS 31.121 11.2.5
+    clause: TS 31.121 $clause.5

@@ -2,6 +2,7 @@ format: 1
 id: 31.121/11.4
 title: EF_EPSNSC is left alone while the ME is attached
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "11.4"}
+extends: parts/one-cell
 purposes:
   1: From the authentication on, through idle mode and a service request, the ME does not write EF_EPSNSC.
 notes:
@@ -16,22 +17,7 @@ notes:
     before.
   - Bearers are not modelled.
 
-values:
-  tai: 246-081/0001
-  guti: 246-081/0001/02/66345678
-
-card:
-  base: 31.121-eutran
-
-me: {rats: [eutran], mode: ps}
-cells:
-  A: {rat: eutran, tai: $tai}
-
 steps:
-  - step: a
-    text: With cell A on the air, switch the ME on.
-    cells: A
-    power: on
   - step: b
     text: The ME connects.
   - step: c
@@ -71,14 +57,14 @@ expect:
   - file: EF_UST
     read: yes
     basis: stated
-    clause: TS 31.121 11.4.5
+    clause: TS 31.121 $clause.5
   - file: EF_EPSNSC
     fields: {state: invalid}
     read: yes
     basis: stated
-    clause: TS 31.121 11.4.5
+    clause: TS 31.121 $clause.5
   - file: EF_EPSNSC
     until: end
     fields: {state: invalid}
     basis: stated
-    clause: TS 31.121 11.4.5
+    clause: TS 31.121 $clause.5

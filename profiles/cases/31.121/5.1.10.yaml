@@ -2,6 +2,7 @@ format: 1
 id: 31.121/5.1.10
 title: The GUTI comes from EF_EPSLOCI, and the new one goes there
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.1.10"}
+extends: parts/one-cell
 purposes:
   1: The ME attaches with the GUTI and the last visited TAI that the card holds.
   2: The ME stores the new GUTI, TAI and update status in EF_EPSLOCI.
@@ -16,7 +17,6 @@ values:
   tai: 246-081/0002
 
 card:
-  base: 31.121-eutran
   files:
     EF_EPSLOCI: {guti: $old_guti, tai: $old_tai}
     EF_EPSNSC:
@@ -26,15 +26,7 @@ card:
         downlink_count: 1
         algorithms: 01
 
-me: {rats: [eutran], mode: ps}
-cells:
-  A: {rat: eutran, tai: $tai}
-
 steps:
-  - step: a
-    text: With cell A on the air, switch the ME on.
-    cells: A
-    power: on
   - step: b
     text: >-
       The ME asks to attach with the GUTI $old_guti and the last visited TAI $old_tai. Authenticate it, and
@@ -59,9 +51,9 @@ expect:
   - file: EF_UST
     read: yes
     basis: stated
-    clause: TS 31.121 5.1.10.5
+    clause: TS 31.121 $clause.5
   - file: EF_EPSLOCI
     bytes: ${guti.hex} ${tai.hex} 00
     read: yes
     basis: stated
-    clause: TS 31.121 5.1.10.5
+    clause: TS 31.121 $clause.5

@@ -2,6 +2,7 @@ format: 1
 id: 31.121/5.1.9
 title: The ME keeps the GUTI itself when the card has no EPS files
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.1.9"}
+extends: parts/one-cell
 purposes:
   1: With service 85 off, the GUTI and the last visited TAI outlast a power cycle in the ME's own memory.
 notes:
@@ -9,21 +10,12 @@ notes:
   - Service 85 must be off. `prepare` switches it off, and on again for a case that needs it.
 
 values:
-  tai: 246-081/0001
   guti: 246-081/0001/02/66345699
 
 card:
   base: 31.121-default
 
-me: {rats: [eutran], mode: ps}
-cells:
-  A: {rat: eutran, tai: $tai}
-
 steps:
-  - step: a
-    text: With cell A on the air, switch the ME on.
-    cells: A
-    power: on
   - step: b
     text: The ME asks to attach. Authenticate it, and accept with the GUTI $guti.
     receive: ATTACH REQUEST
@@ -54,4 +46,4 @@ expect:
   - file: EF_UST
     read: yes
     basis: stated
-    clause: TS 31.121 5.1.9.5
+    clause: TS 31.121 $clause.5

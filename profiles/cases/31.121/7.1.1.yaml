@@ -2,63 +2,30 @@ format: 1
 id: 31.121/7.1.1
 title: A rejecting PLMN goes onto a full forbidden list, in GERAN or UTRAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.1.1"}
+extends: [parts/legacy, parts/forbidden]
 purposes:
-  1: In automatic mode the ME keeps away from the networks in EF_FPLMN.
-  2: After "PLMN not allowed" that network goes to the end of a full EF_FPLMN, and the first entry is lost.
   3: The reject leaves the ME with no key.
   4: The ME stores the identities and areas of the network that then accepts it.
 notes:
-  - The text has one cell whose broadcast changes. Each broadcast is a cell here.
-  - >-
-    The text lets an ME register for CS and PS together or apart. The cells here are in network operation mode
-    I, where it is one request.
   - >-
     In UTRAN the text wants the keys marked as deleted after step g, with no switch-off between. It is judged
     so, though step i brings new keys.
   - The text leaves the starting CK and IK open.
 
 values:
-  forbidden1: 234-001
-  forbidden2: 234-002
-  forbidden3: 234-003
-  forbidden4: 234-004
-  forbidden5: 234-005
-  forbidden6: 234-006
-  rejecting: 234-007
-  accepting: 234-008
   tmsi: "43658709"
   ptmsi: "43658709"
   signature: "443322"
   old_key: 0123456789ABCDEF0123456789ABCDEF
-  rat: utran
-  mode: cs-ps
-  packet: yes
-  request: ATTACH REQUEST
-
-variants:
-  utran:
-    summary: Sequence A, with an ME that registers for CS and PS
-  utran-cs:
-    summary: Sequence A, with an ME that registers for CS alone
-    values: {mode: cs, request: LOCATION UPDATING REQUEST}
-  utran-ps:
-    summary: Sequence A, with an ME that registers for PS alone
-    values: {mode: ps}
-  geran:
-    summary: Sequence B, in GERAN with no packet service
-    values: {rat: geran, mode: cs, packet: no, request: LOCATION UPDATING REQUEST}
 
 card:
-  base: 31.121-default
   files:
     EF_IMSI: 246081111111111
     EF_LOCI: {hex: "32547698 ${rejecting.hex} 0000 FF 00"}
     EF_PSLOCI: {hex: "32547698 112233 ${rejecting.hex} 0000 05 00"}
     EF_Keys: {ksi: 2, ck: $old_key, ik: $old_key}
     EF_KeysPS: {ksi: 2, ck: $old_key, ik: $old_key}
-    EF_FPLMN: [$forbidden1, $forbidden2, $forbidden3, $forbidden4, $forbidden5, $forbidden6]
 
-me: {rats: [$rat], mode: $mode}
 cells:
   A: {rat: $rat, rai: $forbidden2/0001/05, packet: $packet, nmo: 1, attach: no}
   B: {rat: $rat, rai: $forbidden3/0001/05, packet: $packet, nmo: 1, attach: no}
@@ -68,38 +35,6 @@ cells:
   F: {rat: $rat, rai: $accepting/0001/05, packet: $packet, nmo: 1, attach: no}
 
 steps:
-  - step: a
-    text: Broadcast $forbidden2, and switch the ME on in automatic mode. It does not try to register.
-    purpose: [1]
-    check: yes
-    cells: A
-    power: on
-    silence: 30
-  - step: b
-    text: Stop the cell until the ME reselects, then broadcast $forbidden3. The ME does not try to register.
-    purpose: [1]
-    check: yes
-    cells: B
-    silence: 30
-  - step: c
-    text: Stop the cell until the ME reselects, then broadcast $forbidden4. The ME does not try to register.
-    purpose: [1]
-    check: yes
-    cells: C
-    silence: 30
-  - step: d
-    text: Stop the cell until the ME reselects, then broadcast $forbidden5. The ME does not try to register.
-    purpose: [1]
-    check: yes
-    cells: D
-    silence: 30
-  - step: e
-    text: Stop the cell until the ME reselects, then broadcast $rejecting.
-    cells: E
-  - step: f
-    text: The ME connects on cell E and sends $request.
-    check: yes
-    receive: {message: $request, cell: E}
   - step: g
     only: [utran, utran-cs, utran-ps]
     text: >-
@@ -158,31 +93,25 @@ expect:
     at: g
     bytes: 07 xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx
     basis: stated
-    clause: TS 31.121 7.1.1.5
+    clause: TS 31.121 $clause.5
   - file: EF_KeysPS
     only: [utran, utran-ps]
     at: g
     bytes: 07 xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx
     basis: stated
-    clause: TS 31.121 7.1.1.5
-  - file: EF_FPLMN
-    bytes: >-
-      ${forbidden2.hex} ${forbidden3.hex} ${forbidden4.hex}
-      ${forbidden5.hex} ${forbidden6.hex} ${rejecting.hex}
-    basis: stated
-    clause: TS 31.121 7.1.1.5
+    clause: TS 31.121 $clause.5
   - file: EF_LOCI
     only: [utran, utran-cs, geran]
     bytes: $tmsi ${accepting.hex} xxxx xx 00
     basis: stated
-    clause: TS 31.121 7.1.1.5
+    clause: TS 31.121 $clause.5
   - file: EF_PSLOCI
     only: [utran, utran-ps]
     bytes: $ptmsi xxxxxx ${accepting.hex} xxxx xx 00
     basis: stated
-    clause: TS 31.121 7.1.1.5
+    clause: TS 31.121 $clause.5
   - file: EF_Keys
     only: [geran]
     bytes: 07 xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx
     basis: stated
-    clause: TS 31.121 7.1.1.5
+    clause: TS 31.121 $clause.5

@@ -2,43 +2,22 @@ format: 1
 id: 31.121/7.1.3
 title: Manual selection takes a PLMN off the forbidden list, in GERAN or UTRAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.1.3"}
+extends: parts/legacy
 purposes:
   1: In manual mode the user can make the ME register on a forbidden PLMN.
   2: Once that succeeds, the ME takes the PLMN out of EF_FPLMN.
-notes:
-  - >-
-    The text lets an ME register for CS and PS together or apart. The cells here are in network operation mode
-    I, where it is one request.
 
 values:
   plmn: 234-005
   tmsi: "12345678"
   ptmsi: "12345678"
   signature: "AB1234"
-  rat: utran
-  mode: cs-ps
-  packet: yes
-  request: ATTACH REQUEST
-
-variants:
-  utran:
-    summary: Sequence A, with an ME that registers for CS and PS
-  utran-cs:
-    summary: Sequence A, with an ME that registers for CS alone
-    values: {mode: cs, request: LOCATION UPDATING REQUEST}
-  utran-ps:
-    summary: Sequence A, with an ME that registers for PS alone
-    values: {mode: ps}
-  geran:
-    summary: Sequence B, in GERAN with no packet service
-    values: {rat: geran, mode: cs, packet: no, request: LOCATION UPDATING REQUEST}
 
 card:
-  base: 31.121-default
   files:
     EF_FPLMN: [none, none, none, none, $plmn, none]
 
-me: {rats: [$rat], mode: $mode, selection: manual}
+me: {selection: manual}
 cells:
   A: {rat: $rat, rai: $plmn/0001/05, packet: $packet, nmo: 1, attach: no}
 
@@ -93,14 +72,14 @@ expect:
   - file: EF_FPLMN
     bytes: FFFFFF FFFFFF FFFFFF FFFFFF FFFFFF FFFFFF
     basis: stated
-    clause: TS 31.121 7.1.3.5
+    clause: TS 31.121 $clause.5
   - file: EF_LOCI
     only: [utran, utran-cs, geran]
     bytes: $tmsi ${plmn.hex} xxxx xx 00
     basis: stated
-    clause: TS 31.121 7.1.3.5
+    clause: TS 31.121 $clause.5
   - file: EF_PSLOCI
     only: [utran, utran-ps]
     bytes: $ptmsi xxxxxx ${plmn.hex} xxxx xx 00
     basis: stated
-    clause: TS 31.121 7.1.3.5
+    clause: TS 31.121 $clause.5

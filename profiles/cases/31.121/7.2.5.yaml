@@ -2,27 +2,11 @@ format: 1
 id: 31.121/7.2.5
 title: The user edits the list of PLMNs, for E-UTRAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.2.5"}
-purposes:
-  1: The ME replaces the entry of EF_PLMNwAcT that the user edits, and no other.
-notes:
-  - The case needs no network.
+extends: [parts/eutran, parts/edit]
 
 values:
   plmn: 567-04
-
-card:
-  base: 31.121-eutran
-
-me: {rats: [eutran], mode: ps}
-
-steps:
-  - step: a
-    text: Switch the ME on. In its list of preferred networks, change the second to $plmn with E-UTRAN alone.
-    power: on
-    prefer: {place: 2, entry: "$plmn:E-UTRAN"}
-  - step: b
-    text: Switch the ME off.
-    power: off
+  technology: E-UTRAN
 
 expect:
   - file: EF_PLMNwAcT
@@ -31,4 +15,4 @@ expect:
       423400 4000 424400 8000 425400 8000 421480 8000
       427400 8000 428400 4000 429400 8000 420410 4000
     basis: stated
-    clause: TS 31.121 7.2.5.5
+    clause: TS 31.121 $clause.5

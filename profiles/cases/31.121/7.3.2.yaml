@@ -2,13 +2,10 @@ format: 1
 id: 31.121/7.3.2
 title: The user's PLMNs before the operator's, in GERAN or UTRAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.3.2"}
+extends: parts/legacy-selection
 purposes:
   1: The last entry of EF_PLMNwAcT outranks the first of EF_OPLMNwAcT.
 notes:
-  - The text gives no signal levels. Cell A is the weaker here, so that only the card can lead the ME to it.
-  - >-
-    The text lets an ME register for CS and PS together or apart. The cells here are in network operation mode
-    I, where it is one request.
   - >-
     The text names 244-003 as entry 5 of EF_PLMNwAcT, but its bytes say 244-002. The card has the bytes; no
     cell has either PLMN.
@@ -16,29 +13,8 @@ notes:
 values:
   preferred: 244-010
   other: 254-001
-  tmsi: "34567890"
-  ptmsi: "34567890"
-  signature: "AB1234"
-  rat: utran
-  mode: cs-ps
-  packet: yes
-  request: ATTACH REQUEST
-
-variants:
-  utran:
-    summary: Sequence A, with an ME that registers for CS and PS
-  utran-cs:
-    summary: Sequence A, with an ME that registers for CS alone
-    values: {mode: cs, request: LOCATION UPDATING REQUEST}
-  utran-ps:
-    summary: Sequence A, with an ME that registers for PS alone
-    values: {mode: ps}
-  geran:
-    summary: Sequence B, in GERAN with no packet service
-    values: {rat: geran, mode: cs, packet: no, request: LOCATION UPDATING REQUEST}
 
 card:
-  base: 31.121-default
   files:
     EF_PLMNwAcT:
       plmn5: 244-002:UTRAN
@@ -47,64 +23,3 @@ card:
     EF_OPLMNwAcT:
       plmn1: $other:UTRAN
       plmn2: $other:GERAN
-
-me: {rats: [$rat], mode: $mode}
-cells:
-  A: {rat: $rat, rai: $preferred/0001/05, packet: $packet, nmo: 1, attach: no}
-  B: {rat: $rat, rai: $other/0001/05, packet: $packet, nmo: 1, attach: no}
-
-steps:
-  - step: a
-    text: With both cells on the air, switch the ME on in automatic mode.
-    cells: {A: suitable, B: serving}
-    power: on
-  - step: b
-    text: The ME connects on cell A and sends $request.
-    purpose: [1]
-    check: yes
-    receive: {message: $request, cell: A}
-  - step: c
-    only: [utran]
-    text: >-
-      Authenticate the ME, and accept with the TMSI $tmsi, the P-TMSI $ptmsi and the signature $signature. The
-      ME acknowledges it.
-    check: yes
-    authenticate: yes
-    accept: {tmsi: $tmsi, ptmsi: $ptmsi, signature: $signature}
-  - step: c
-    only: [utran-cs]
-    text: Authenticate the ME, and accept with the TMSI $tmsi. The ME acknowledges it.
-    check: yes
-    authenticate: yes
-    accept: {tmsi: $tmsi}
-  - step: c
-    only: [utran-ps]
-    text: >-
-      Authenticate the ME, and accept with the P-TMSI $ptmsi and the signature $signature. The ME acknowledges
-      it.
-    check: yes
-    authenticate: yes
-    accept: {ptmsi: $ptmsi, signature: $signature}
-  - step: c
-    only: [geran]
-    text: Without authentication, accept with the TMSI $tmsi. The ME acknowledges it.
-    check: yes
-    accept: {tmsi: $tmsi}
-  - step: d
-    text: Release the connection.
-    release: yes
-  - step: e
-    text: Switch the ME off.
-    power: off
-
-expect:
-  - file: EF_LOCI
-    only: [utran, utran-cs, geran]
-    bytes: $tmsi ${preferred.hex} xxxx xx 00
-    basis: stated
-    clause: TS 31.121 7.3.2.5
-  - file: EF_PSLOCI
-    only: [utran, utran-ps]
-    bytes: $ptmsi xxxxxx ${preferred.hex} xxxx xx 00
-    basis: stated
-    clause: TS 31.121 7.3.2.5

@@ -2,21 +2,19 @@ format: 1
 id: 31.121/7.3.8
 title: The operator's list puts NB-S1 before GERAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.3.8"}
+extends: parts/selection
 purposes:
   1: The ME takes the entry of EF_OPLMNwAcT for NB-S1, which stands before that for GERAN.
 notes:
-  - The text gives no signal levels. Cell A is the weaker here, so that only the card can lead the ME to it.
   - >-
     The text leaves 244-083 with E-UTRAN in EF_PLMNwAcT, which leads to cell A too. So the case does not prove
     that the ME read the operator's list.
 
 values:
   preferred: 244-083
-  tai: $preferred/0001
-  guti: $preferred/0001/02/66436587
+  access: nb-s1
 
 card:
-  base: 31.121-eutran
   files:
     EF_OPLMNwAcT:
       plmn3: $preferred:E-UTRAN+NB-S1
@@ -24,35 +22,4 @@ card:
 
 me: {rats: [eutran, geran], mode: cs-ps}
 cells:
-  A: {rat: eutran, tai: $tai, access: nb-s1}
   B: {rat: geran, lai: $preferred/0001, attach: no}
-
-steps:
-  - step: a
-    text: With both cells on the air, switch the ME on in automatic mode.
-    cells: {A: suitable, B: serving}
-    power: on
-  - step: b
-    text: The ME connects on cell A and sends ATTACH REQUEST.
-    purpose: [1]
-    check: yes
-    receive: {message: ATTACH REQUEST, cell: A}
-  - step: c
-    text: >-
-      Authenticate the ME, start NAS security and accept the attach with the GUTI $guti. The ME acknowledges
-      it.
-    check: yes
-    authenticate: yes
-    accept: {guti: $guti}
-  - step: d
-    text: Release the connection.
-    release: yes
-  - step: e
-    text: Switch the ME off.
-    power: off
-
-expect:
-  - file: EF_EPSLOCI
-    bytes: ${guti.hex} ${tai.hex} 00
-    basis: stated
-    clause: TS 31.121 7.3.8.5

@@ -1,0 +1,25 @@
+format: 1
+id: 31.121/15.2A.1
+title: 5G AKA, with the keys of Release 16 stored on the card
+source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "15.2A.1"}
+extends: parts/keys
+
+card:
+  base: 31.121-5g-rel16
+
+expect:
+  - file: EF_5GS3GPPNSC
+    fields: {ksi: 0, state: valid}
+    purpose: [3]
+    basis: stated
+    clause: TS 31.121 $clause.5
+  - file: EF_5GAUTHKEYS
+    bytes: >-
+      8020 xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx
+      8120 xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx
+      8220 FFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFF
+      8302 xxxx 8402 xxxx
+    fields: {k_ausf: {not: none}, k_seaf: {not: none}}
+    purpose: [4]
+    basis: stated
+    clause: TS 31.121 $clause.5

@@ -1,0 +1,7 @@
+# The network authenticates with 5G AKA.
+format: 1
+extends: nr-cell
+
+values:
+  method: 5g-aka
+  response: RES*

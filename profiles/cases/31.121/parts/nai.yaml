@@ -1,0 +1,13 @@
+# After `by-me` or `by-card`: the SUPI is a NAI, of the kind `supi_type`.
+format: 1
+values:
+  supi_file: EF_SUPI_NAI
+  supi_type: nsi
+  user: verylongusername1
+  home: 3gpp.com
+  supi: $user@$home
+
+card:
+  base: 31.121-5g-nai
+  files:
+    EF_SUPI_NAI: $supi_type:$supi
