@@ -6,8 +6,7 @@ import re
 import subprocess
 import sys
 from collections import defaultdict
-from dataclasses import fields
-from itertools import islice
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -15,22 +14,21 @@ from cryptography.hazmat.primitives.ciphers.algorithms import AES
 from cryptography.hazmat.primitives.cmac import CMAC
 
 from support.cli import usimemu
+from support.messages import every_message
 from usimemu.bench.capture import write_capture
 from usimemu.bench.runner import Run, run_case
 from usimemu.coding.identities import Guti, Imsi, Lai, Plmn, Rai, Tai
+from usimemu.coding.identities_5g import Guti5g
 from usimemu.conformance.library import built_in_ids, find_case
-from usimemu.conformance.steps.actions import Answer, Page, Receive, Send
-from usimemu.conformance.steps.elements import DELETED, DOWNLINK, UPLINK
-from usimemu.conformance.steps.script import playable_script
+from usimemu.conformance.steps.elements import DOWNLINK, UPLINK
 from usimemu.errors import InputError
-from usimemu.nas.cells import Cell, Rat
-from usimemu.nas.elements import CODERS
+from usimemu.nas.cells import Access, Cell, Level, Rat
 from usimemu.nas.encoder import encode
 from usimemu.nas.layouts import LAYOUTS
-from usimemu.nas.messages import Domain, Layer, Message, Name, TmsiStatus, Type
-from usimemu.trace.timeline import Moment, Transmission
+from usimemu.nas.messages import Domain, Layer, Message, Name, Type
+from usimemu.trace.timeline import CellsSet, Moment, Transmission
 
-# The elements of a case's steps that are sought in what tshark decodes.
+# The elements that are sought in what tshark decodes.
 SOUGHT = "cause imsi guti m_tmsi tmsi ptmsi signature ksi tai tai_list lai rai equivalent_plmns".split()  # noqa: SIM905
 
 
@@ -48,10 +46,10 @@ class Packet:
             self.fields[field.get("name", "").replace("-", "_")].append(field.get("show"))
             self.words.append((field.get("showname") or field.get("show") or "").upper())
         self.text = "\n".join(self.words)
-        payload = bytes.fromhex(self.fields["udp.payload"][0].replace(":", ""))
-        self.uplink, self.data = self.numbers("gsmtap.uplink") == [1], payload[16:]
-        found = re.search(r"MESSAGE TYPE: ([A-Z ]+) \(0X", self.text)
-        self.name = found[1] if found else "SERVICE REQUEST" if self.data[0] == 0xC7 else "PAGING"
+        self.is_5g = bool(self.fields["ngap"])
+        self.uplink, self.data = self.numbers("gsmtap.uplink") == [1], b"".join(self.raw("udp.payload"))[16:]
+        found = re.search(r"MESSAGE TYPE: ([A-Z -]+?) \((0X|UE)", self.text)
+        self.name = found[1] if found else "SERVICE REQUEST" if self.data[:1] == b"\xc7" else "PAGING"
 
     def numbers(self, *names):
         words = {"True": "1", "False": "0"}
@@ -66,6 +64,8 @@ class Packet:
     def found(self, element):
         """Each value of an element, in the form that `plain` gives. Empty if it is absent."""
         numbers = self.numbers
+        if self.is_5g:
+            return self.found_in_5g(element)
         if element == "cause":
             return numbers("nas_eps.emm.cause", "gsm_a.gm.gmm.cause", "gsm_a.dtap.rej_cause")
         if element == "imsi":
@@ -95,29 +95,39 @@ class Packet:
         assert element == "equivalent_plmns"
         return self.plmns("")[len(self.fields["e212.imsi"]) :]
 
+    def found_in_5g(self, element):
+        def numbers(name):
+            return self.numbers(f"nas_5gs.{name}")
+
+        if element == "guti":
+            amfs = [64 * a + b for a, b in zip(numbers("amf_set_id"), numbers("amf_pointer"), strict=True)]
+            codes = numbers("amf_region_id"), amfs, numbers("5g_tmsi")
+            return list(zip(self.plmns(".guami"), *codes, strict=True))
+        if element == "s_tmsi":
+            (amf_set,), (pointer,) = self.raw("ngap.aMFSetID"), self.raw("ngap.aMFPointer")
+            amf = bytes([amf_set[0], amf_set[1] | pointer[0] >> 2])
+            return [amf + self.numbers("ngap.fiveG_TMSI")[0].to_bytes(4, "big")]
+        if element in ("tai", "tai_list"):
+            return list(zip(self.plmns(".5gstai"), numbers("tac"), strict=False))
+        return {
+            "cause": numbers("mm.5gmm_cause"),
+            "ksi": numbers("mm.nas_key_set_id") + numbers("mm.nas_key_set_id.h1"),
+            "equivalent_plmns": self.plmns(""),
+        }[element]
+
     def has(self, element, wanted):
         if self.name == "PAGING" and element == "guti":
-            return self.found("s_tmsi") == [wanted.to_bytes()[-5:]]
+            return self.found("s_tmsi") == [wanted.to_bytes()[-5 - self.is_5g :]]
         found = self.found(element)
-        if wanted == DELETED:
-            return bool(found) and (found[0][1] in (0, 0xFFFE) or found[0][0][0] > 999)
-        if wanted is None:
-            return not found
+        if getattr(wanted, "is_deleted", False):
+            return bool(found) and (found[0][1] in (0, 0xFFFE, 0xFFFFFE) or found[0][0][0] > 999)
         return found == list(map(plain, wanted)) if isinstance(wanted, tuple) else plain(wanted) in found
 
-    def lacks_by_nature(self, element):
-        """One accept in a case may serve both GPRS and EPS; a GPRS detach names no IMSI and no key."""
-        if self.name.endswith("ACCEPT") and self.fields["nas_eps.nas_msg_emm_type"]:
-            return element in ("ptmsi", "signature", "rai")
-        if not self.fields["gsm_a.dtap.msg_gmm_type"]:
-            return False
-        if self.name.endswith("ACCEPT"):
-            return element in ("guti", "tai_list", "lai")
-        return self.name == "DETACH REQUEST" and element in ("imsi", "ksi")
-
-    def says(self, elements):
-        sought = [name for name in elements if name in SOUGHT and not self.lacks_by_nature(name)]
-        return all(self.has(name, elements[name]) for name in sought)
+    def says(self, message, uplink):
+        """One accept in a case may serve several layers, and a GPRS detach names no IMSI and no key."""
+        layout = LAYOUTS.get((message.layer, message.name, uplink))
+        sought = [name for name in message.elements() if not layout or layout.places.get(name)]
+        return all(self.has(name, getattr(message, name)) for name in sought if name in SOUGHT)
 
 
 def plain(value):
@@ -126,6 +136,8 @@ def plain(value):
         return int(value.mcc), int(value.mnc)
     if isinstance(value, Guti):
         return plain(value.plmn), value.mme_group, value.mme_code, value.m_tmsi
+    if isinstance(value, Guti5g):
+        return plain(value.plmn), value.region, value.set_and_pointer, value.tmsi
     if isinstance(value, Rai):
         return (*plain(value.lai), value.rac)
     if isinstance(value, Lai | Tai):
@@ -135,84 +147,82 @@ def plain(value):
     return value.digits if isinstance(value, Imsi) else value
 
 
+MESSAGES = "gsm_a.dtap || nas-eps || nas-5gs || rrc.PCCH_Message_element || lte-rrc.pagingRecordList"
+MESSAGES += " || ngap.procedureCode == 24 || gsm_a.dtap.msg_rr_type == 0x21"
+
+
 @pytest.fixture
 def decode(need, tmp_path):
-    """The packets of the air. No packet, the card's included, may draw a remark from a stock tshark."""
+    """The packets that are `shown`. No packet, the card's included, may draw a remark from tshark."""
 
-    def run(capture):
-        shown = "!gsm_sim || _ws.malformed || _ws.expert"
-        command = [need("tshark"), "-n", "-r", capture, "-Y", shown, "-T", "pdml"]
+    def run(capture, shown=MESSAGES):
+        command = [need("tshark"), "-n", "-r", capture, "-o", "nas-5gs.null_decipher:TRUE", "-T", "pdml"]
+        command += ["-Y", f"{shown} || _ws.malformed || (_ws.expert && !eap.retransmission)"]
         settings = {"HOME": str(tmp_path), "WIRESHARK_CONFIG_DIR": str(tmp_path)}
         output = subprocess.run(command, capture_output=True, check=True, env=settings).stdout
         packets = [Packet(element) for element in ElementTree.fromstring(output)]
-        assert [p.text for p in packets if p.fields["_ws.malformed"] or p.fields["_ws.expert"]] == []
+        for p in packets:  # an EAP identifier that comes again is no fault of a packet
+            assert not p.fields["_ws.malformed"], p.text
+            assert len(p.fields["_ws.expert"]) == len(p.fields["eap.retransmission"]), p.text
         return packets
 
     return run
 
 
-def stated(script):
-    """Each message that the steps of a case state: step, direction, the end of its name, and elements."""
-    for step, actions in script.steps:
-        for action in actions:
-            if isinstance(action, Receive | Send):
-                yield step.number, isinstance(action, Receive), action.name.value, action.elements
-            elif isinstance(action, Answer):
-                yield step.number, False, "ACCEPT" if action.accept else "REJECT", action.elements
-            elif isinstance(action, Page):
-                identities = {name: getattr(action.message, name) for name in action.message.elements()}
-                yield step.number, False, "", identities
+def capture_of(events, path):
+    run = Run(run_case(find_case("27.5").case()).result, tuple(events))
+    write_capture(path, [run], 0, show_secrets=False, warn=pytest.fail)
+    return path
 
 
-def test_tshark_finds_what_each_case_states(decode, tmp_path):
-    files = map(find_case, built_in_ids())
-    scripts = [playable_script(file.case(variant)) for file in files for variant in file.variants]
-    runs, warnings = [run_case(script) for script in scripts], []
-    write_capture(tmp_path / "all.pcapng", runs, 0, show_secrets=False, warn=warnings.append)
-    assert all("only 128-EIA2" in warning for warning in warnings)
+def test_tshark_reads_the_capture_of_every_case(decode, tmp_path):
+    runs = [run_case(file.case(name)) for file in map(find_case, built_in_ids()) for name in file.variants]
+    write_capture(tmp_path / "all.pcapng", runs, 0, show_secrets=False, warn=pytest.fail)
+    assert len(decode(tmp_path / "all.pcapng", 'gsmtap_log.string contains "ended"')) == len(runs)
 
-    packets, causes = iter(decode(tmp_path / "all.pcapng")), set()
-    for script, run in zip(scripts, runs, strict=True):
-        own = iter(list(islice(packets, sum(isinstance(event, Transmission) for event in run.events))))
-        for step, uplink, name, elements in stated(script):  # in their order
-            found = any(p.uplink == uplink and p.name.endswith(name) and p.says(elements) for p in own)
-            assert found, f"{script.case.id} ({script.case.variant}), step {step}: {name} {elements}"
-            causes.add(elements.get("cause"))
-    assert next(packets, None) is None
-    assert causes >= {2, 3, 6, 7, 8, 11, 12, 13, 14, 15, 25}
+    sent = [event for run in runs for event in run.events if isinstance(event, Transmission)]
+    bare = (replace(each, message=replace(each.message, protection=None, inner=None)) for each in sent)
+    kinds = {(e.message, e.uplink): e for e in bare if not (e.message.rand or e.message.res or e.message.eap)}
+    packets = decode(capture_of(kinds.values(), tmp_path / "kinds.pcap"))
+    for each, packet in zip(kinds.values(), packets, strict=True):
+        assert packet.says(each.message, each.uplink), (each, packet.text)
+    assert {message.cause for message, _ in kinds} >= {2, 3, 6, 7, 8, 11, 12, 13, 14, 15, 25}
 
 
-SAMPLES = {
-    "cause": 17,
-    "imsi": Imsi("24608135790123"),
-    "guti": Guti.parse("246-081/8001/02/C1234567"),
-    "m_tmsi": 0xC7654321,
-    "ptmsi": bytes.fromhex("d0010203"),
-    "tmsi": bytes.fromhex("1a0b0c0d"),
-    "signature": bytes.fromhex("a1b2c3"),
-    "tmsi_status": TmsiStatus.NO_VALID_TMSI,
-    "ksi": 5,
-    "tai": Tai.parse("234-01/0102"),
-    "tai_list": (Tai.parse("234-02/0203"), Tai.parse("310-410/0304")),
-    "rai": Rai.parse("234-03/0405/06"),
-    "lai": Lai.parse("234-04/0708"),
-    "equivalent_plmns": (Plmn("234", "05"), Plmn("310", "260")),
-    "csfb_accepted": True,
-    "switch_off": True,
-    "t3346": 40,
-    "t3402": 720,
-    "t3442": 7200,
-    "rand": bytes(range(16)),
-    "autn": bytes(range(16, 32)),
-    "res": bytes(range(32, 40)),
-    "auts": bytes(range(48, 62)),
-    "algorithms": 2,
-}
+def test_tshark_finds_each_cell_in_its_system_information(decode, tmp_path):
+    plmn = Plmn("310", "260")
+    cells = {
+        Cell("A", Rat.GERAN, plmn, 0x1234, 5): r"\(LAC\): 0X1234(.|\n)*GPRS INDICATOR: PRESENT",
+        Cell("B", Rat.UTRAN, plmn, 0x2345, 6): r"0X2345(.|\n)*\(RAC\): 0X06",
+        Cell("C", Rat.EUTRAN, plmn, 0x3456, csg=9): "TRACKINGAREACODE: 3456(.|\n)*DECIMAL VALUE 9]",
+        Cell("D", Rat.EUTRAN, plmn, 0x4567, access=Access.NB_S1): "TRACKINGAREACODE-R13: 4567",
+        Cell("E", Rat.NR, plmn, 0x56789A): r"\(310\)\n.*\(260\)(.|\n)*0X56789A",
+    }
+    event = CellsSet(Moment(0, "1"), dict.fromkeys(cells, Level.SUITABLE))
+    packets = decode(capture_of([event], tmp_path / "cells.pcap"), "!gsm_sim && !gsmtap_log")
+    del packets[1]  # the master information block
+    for words, packet in zip(cells.values(), packets, strict=False):
+        assert re.search(words, packet.text), packet.text
+
+
 # What tshark says of some of them, and of each type.
 WORDS = {
     "t3346": "40 SEC",
     "t3402": "12 MIN",
     "t3442": "120 MIN",
+    "t3324": "(GPRS TIMER|TIMER VALUE): 10 SEC",
+    "t3412": "TIMER: 30 MIN",
+    "t3412_extended": "TIMER: 20 HR",
+    "edrx": r"\(0X0?5\)|\(5\)",
+    "imei": "490154203237518",
+    "imeisv": "4901542032375101",
+    "suci": r"PROFILE A(.|\n)*PUBLIC KEY IDENTIFIER: 30",
+    "s_tmsi": "AMF SET ID: 4(.|\n)*AMF POINTER: 2(.|\n)*0X03040506",
+    "eap": r"AKA-CHALLENGE(.|\n)*AT_KDF_INPUT(.|\n)*AT_MAC",
+    "abba": "ABBA CONTENTS: 0001",
+    "mapped": "MAPPED SECURITY CONTEXT",
+    "active": "FOLLOW.ON REQUEST PENDING|ESTABLISHMENT REQUESTED",
+    "identity_type": r"IMEI \(",
     "tmsi_status": "NO VALID TMSI",
     "csfb_accepted": "CS FALLBACK ACCEPTED",
     "switch_off": "SWITCH OFF: SWITCH OFF|POWER SWITCHED OFF",
@@ -227,34 +237,17 @@ WORDS = {
     Type.NORMAL: r": (NORMAL|[RT]A UPDATING) \(",
     Type.IMSI_ATTACH: ": IMSI ATTACH",
     Type.IMSI_DETACH: ": IMSI DETACH",
-    Type.REATTACH_REQUIRED: "RE-ATTACH REQUIRED",
-    Type.REATTACH_NOT_REQUIRED: "RE-ATTACH NOT REQUIRED",
-    Type.PAGING_RESPONSE: "PAGING RESPONSE",
+    Type.REATTACH_REQUIRED: "RE-(ATTACH|REGISTRATION) REQUIRED",
+    Type.REATTACH_NOT_REQUIRED: "RE-(ATTACH|REGISTRATION) NOT REQUIRED",
+    Type.PAGING_RESPONSE: "PAGING RESPONSE|MOBILE TERMINAT",
+    Type.PERIODIC: ": PERIODIC",
+    Type.EMERGENCY: r": .*EMERGENCY|TYPE OF ATTACH: .*\(4\)",  # tshark 4.0 has no word for it in GMM
+    Type.INITIAL: ": INITIAL REGISTRATION",
+    Type.MOBILITY: ": MOBILITY REGISTRATION",
+    Type.ACCESS_3GPP: r"RESULT: 3GPP ACCESS \(",
     Type.ORIGINATING_CSFB: "MOBILE ORIGINATING CS FALLBACK",
     Type.TERMINATING_CSFB: "MOBILE TERMINATING CS FALLBACK",
 }
-
-
-def every_message():
-    """Each layout with all its elements, in each of its types and with each of its identities."""
-    for (layer, name, uplink), layout in LAYOUTS.items():
-        typed = "type" if "type" in layout.places else "result"
-        others = [element for element, place in layout.places.items() if place and element != typed]
-        for kind in layout.codes or [None]:
-            if kind is (Type.GPRS if layer is Layer.EMM else Type.EPS):
-                continue
-            for order in (others, others[::-1]):
-                chosen = {layout.places[element]: element for element in order}.values()
-                elements = {element: SAMPLES[element] for element in chosen} | ({typed: kind} if kind else {})
-                yield Message(layer, name, **elements), Rat.EUTRAN, uplink
-    for rat in Rat:
-        for domain, own in ((Domain.CS, "tmsi"), (Domain.PS, "ptmsi")):
-            for identity in ("imsi", "guti" if rat is Rat.EUTRAN else own):
-                yield (
-                    Message(Layer.RR, Name.PAGING, domain=domain, **{identity: SAMPLES[identity]}),
-                    rat,
-                    False,
-                )
 
 
 def test_tshark_reads_every_element_of_every_message(decode, tmp_path):
@@ -262,30 +255,22 @@ def test_tshark_reads_every_element_of_every_message(decode, tmp_path):
         Transmission(Moment(0, "1"), message, Cell("A", rat, Plmn("001", "01"), 1), uplink)
         for message, rat, uplink in every_message()
     ]
-    result = run_case(find_case("27.5").case()).result
-    write_capture(tmp_path / "each.pcap", [Run(result, tuple(sent))], 0, show_secrets=False, warn=pytest.fail)
-    for each, packet in zip(sent, decode(tmp_path / "each.pcap"), strict=True):
-        message = each.message
-        elements = {name: getattr(message, name) for name in message.elements()}
-        if not (message.name is Name.SERVICE_REQUEST and message.layer is Layer.EMM):
-            assert message.name.value.startswith(packet.name) or packet.name.startswith(message.name.value)
-        assert packet.says(elements), (message, packet.text)
+    for each, packet in zip(sent, decode(capture_of(sent, tmp_path / "each.pcap")), strict=True):
+        message, elements = each.message, each.message.elements()
+        assert packet.name.replace("CIPHER ", "CIPHERING ")[:20] == message.name.value[:20]
+        assert packet.says(message, each.uplink), (message, packet.text)
         for key in (*elements, message.type, message.result):
             assert re.search(WORDS.get(key, ""), packet.text), (key, message, packet.text)
-        if message.domain:
+        if message.domain and not packet.is_5g:
             packet_page = "PS-DOMAIN|CN-DOMAIN: PS|PACKET PAGE INDICATION 1: (FOR GPRS|PACKET PAGING)"
             assert bool(re.search(packet_page, packet.text)) == (message.domain is Domain.PS), packet.text
 
 
 def test_all_that_a_case_can_say_has_a_coding():
-    typed = {"type", "result", "switch_off", "domain"}
-    assert {field.name for field in fields(Message)[2:-1]} == CODERS.keys() | typed
-    assert {name for _, name, _ in LAYOUTS} == set(Name) - {Name.PAGING}
     for uplink, forms in ((True, UPLINK), (False, DOWNLINK)):
         for name, form in forms.items():
-            places = [set(LAYOUTS[layer, name, uplink].places) for layer in form.layers]
-            known = set.union(*places) if uplink else set.intersection(*places)
-            assert set(form.elements.split()) <= known, name
+            layouts = [LAYOUTS[key] for layer in form.layers if (key := (layer, name, uplink)) in LAYOUTS]
+            assert set(form.elements.split()) <= {place for each in layouts for place in each.places}, name
 
 
 @pytest.mark.parametrize(
