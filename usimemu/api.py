@@ -25,13 +25,13 @@ from usimemu.errors import InputError, LinkError, suggestion
 from usimemu.files.codec import Typed
 from usimemu.files.editing import unit_of, with_bytes, with_value
 from usimemu.files.lookup import codec_of
-from usimemu.reports.report import findings, name
+from usimemu.reports.report import explanation
 from usimemu.serve.sap import SapServer
 from usimemu.serve.sap_messages import Dialect
 from usimemu.serve.served import ServedCard, Server
 from usimemu.serve.vpcd import DEFAULT_ADDRESS, VpcdServer
 from usimemu.storage.images.format import Preparation
-from usimemu.storage.images.image import Image, create_image, read_image
+from usimemu.storage.images.image import Image, create_image
 from usimemu.storage.images.memory_journal import MemoryJournal
 from usimemu.storage.personalise import personalise
 from usimemu.storage.profiles.loader import DEFAULT, load_profile
@@ -187,8 +187,7 @@ class VirtualCard:
         strict: bool = False,
     ) -> Result:
         """Judge what was written to the card; by default, against the case that it was made for."""
-        store = self._store
-        snapshot = read_image(store.path) if isinstance(store, Image) else store.snapshot()
+        snapshot = self._store.snapshot()
         if case is None:
             if snapshot.preparation is None:
                 raise InputError("the card was not made for a case; name the case to judge it by")
@@ -201,7 +200,9 @@ class VirtualCard:
         __tracebackhide__ = True
         result = self.verify(case, **options)
         if result.verdict is not Verdict(verdict):
-            raise AssertionError(f"expected the verdict {verdict}\n{_explanation(result)}")
+            raise AssertionError(
+                "\n".join([f"expected the verdict {verdict}", *map(printable, explanation(result))])
+            )
         return result
 
     @contextmanager
@@ -253,12 +254,6 @@ def run(
     from usimemu.bench.runner import run_case
 
     return run_case(load_case(str(case), variant, values), fault=fault).result
-
-
-def _explanation(result: Result) -> str:
-    lines = [f"{name(result)}: {result.verdict}"]
-    lines += [f"{finding.verdict} {finding.subject}: {finding.text}" for finding in findings(result)]
-    return "\n  ".join(map(printable, [*lines, *result.notes]))
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 from usimemu.card.model import CardData, FileChanges
@@ -13,7 +12,7 @@ from usimemu.coding.access import AccessRule
 from usimemu.coding.fcp import FileHeader, Structure
 from usimemu.coding.keys import Pin, is_adm
 from usimemu.coding.path import MF, FilePath
-from usimemu.errors import InputError, StorageError
+from usimemu.errors import InputError
 from usimemu.files.rules import standard_rule
 
 
@@ -45,18 +44,19 @@ class Node:
 
 
 class Memory:
-    def __init__(self, data: CardData, store: Store) -> None:
+    def __init__(self, data: CardData, store: Store, *, owner: bool = False) -> None:
         self.data = data
         self.contents = data.contents
         self.store = store
+        self.journal = (
+            Store() if owner else store
+        )  # a verdict would take an owner's commands for a terminal's
         self.nodes: dict[FilePath, Node] = {}
         self._plant()
         self.mf = self.nodes[MF]
         self.tear: int | None = None  # an injected fault: so many bytes of a write arrive
         # Each is called after a write, with the file as the terminal addressed it.
         self.watchers: list[Callable[[FilePath, Write], None]] = []
-        self.was_reset = False  # since a terminal last wrote
-        self._read: set[FilePath] = set()
         self._rule_files: set[FilePath] = set()
 
     def _plant(self) -> None:
@@ -89,15 +89,8 @@ class Memory:
 
     def read(self, node: Node) -> bytes:
         """The contents, for a terminal."""
-        if node.holder not in self._read:
-            with suppress(StorageError):  # a card with a full disk can still be read
-                self.store.save_read(node.holder)
-                self._read.add(node.holder)
+        self.journal.save_read(node.holder)
         return self.contents[node.holder]
-
-    def ignore_reads(self) -> None:
-        """Tell the store of no read: a verdict would take it for the terminal's."""
-        self._read.update(self.nodes)
 
     def peek(self, path: FilePath) -> bytes | None:
         """The contents, for the card's own use; None if there is no such EF."""
@@ -107,11 +100,8 @@ class Memory:
     def write(self, node: Node, offset: int | None, data: bytes, writer: Writer) -> None:
         if self.tear is not None:
             data = data[: self.tear] + self.contents[node.holder][(offset or 0) :][self.tear : len(data)]
-        write = Write(node.holder, offset, data, writer, self.was_reset and writer is Writer.TERMINAL)
+        write = Write(node.holder, offset, data, writer)
         self.store.save_write(write)
-        if writer is Writer.TERMINAL:
-            self.was_reset = False
-            self._read.add(node.holder)  # reading back its own write shows nothing of a terminal
         self.contents[node.holder] = write.applied_to(self.contents[node.holder])
         if node.holder in self._rule_files or node.header.structure is Structure.BER_TLV:
             self._forget()

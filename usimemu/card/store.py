@@ -24,7 +24,6 @@ class Write(NamedTuple):
     offset: int | None
     data: bytes
     writer: Writer
-    after_reset: bool = False  # it is the first write since the terminal reset the card
 
     def applied_to(self, contents: bytes) -> bytes:
         if self.offset is None:
@@ -42,7 +41,7 @@ class Store:
         """A file's contents change."""
 
     def save_read(self, path: FilePath) -> None:
-        """A terminal reads a file's contents for the first time."""
+        """A terminal reads a file's contents. This never raises."""
 
     def save_activation(self, path: FilePath, active: bool) -> None:
         """A file is activated or deactivated."""

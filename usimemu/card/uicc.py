@@ -49,14 +49,11 @@ class Card:
     def __init__(self, data: CardData, store: Store | None = None, *, owner: bool = False) -> None:
         self.data = data
         self.owner = owner
-        self.memory = Memory(data, store or Store())
-        if owner:
-            self.memory.ignore_reads()
+        self.memory = Memory(data, store or Store(), owner=owner)
         keys = (SysmocomKeyStore if data.model else KeyStore)(self.memory)
         self.session = Session(self.memory, keys, owner)
         self.proactive = self.session.proactive
         self.injector: Injector | None = None  # it stands between `transmit` and `answer`
-        self._journal = Store() if owner else self.memory.store  # of what a terminal does
         self._t1 = _first_protocol(data.atr) == 1
         self._just_reset = True
         self._waiting = b""  # for GET RESPONSE
@@ -70,10 +67,10 @@ class Card:
     def reset(self, event: Event = Event.RESET) -> bytes:
         """Forget the selection and the verified PINs, as a reset or a loss of power does."""
         self.session.reset()
-        self._journal.save_power(event)
+        self.memory.journal.save_power(event)
         if self.injector:
             self.injector.note_reset()
-        self._just_reset = self.memory.was_reset = True
+        self._just_reset = True
         return self.data.atr
 
     def watch(self, watcher: Callable[[FilePath, Write], None]) -> None:
@@ -87,7 +84,7 @@ class Card:
     def transmit(self, command: bytes) -> bytes:
         """The response data and status word for any bytes at all. An injected fault may give nothing."""
         response = self.injector.transmit(command) if self.injector else self.answer(command)
-        self._journal.save_exchange(command, response)
+        self.memory.journal.save_exchange(command, response)
         return response
 
     def with_faults(self, now: Callable[[], float], pause: Callable[[float], object]) -> Injector:
