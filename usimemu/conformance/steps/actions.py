@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
 
+from usimemu.card.fault_rules import FaultRule
 from usimemu.coding.identities import Plmn
 from usimemu.coding.path import FilePath
 from usimemu.files.codec import Typed
@@ -30,6 +31,13 @@ class User(Enum):
 
 class CardFault(Enum):
     WRONG_STATUS = "wrong-status"  # from now on the card answers STATUS with another directory
+
+
+@dataclass(frozen=True)
+class Inject:
+    """From now on the card makes this fault."""
+
+    rule: FaultRule
 
 
 class PinUse(Enum):
@@ -168,7 +176,7 @@ class Release:
 
 
 # What a person does, and no message shows.
-ByHand = Power | User | Select | Prefer | Pin | Insert | CardFault | SetCells
+ByHand = Power | User | Select | Prefer | Pin | Insert | CardFault | Inject | SetCells
 Action = (
     ByHand
     | Receive

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from usimemu.card.fault_rules import FaultRule
 from usimemu.card.model import CardData
 from usimemu.coding.identities import Lai, Plmn, Rai, Tai
 from usimemu.coding.identities_5g import Tai5g
@@ -17,6 +18,7 @@ from usimemu.conformance.steps.actions import (
     Answer,
     Authenticate,
     CardFault,
+    Inject,
     Insert,
     Method,
     Page,
@@ -60,7 +62,7 @@ _MAX_PLACE = 255
 _TRACKING_KEYS = ("tai", "access", "csg")
 _LEGACY_KEYS = ("rai", "lai", "packet", "nmo", "attach", "csg")
 _PAGING = Form((Layer.RR,), "guti ptmsi tmsi imsi")
-_WORK_WHILE_OFF = (SetCells, Wait, Silence, Receive, Page, Unwritten, Insert)
+_WORK_WHILE_OFF = (SetCells, Wait, Silence, Receive, Page, Unwritten, Insert, Inject)
 
 
 class Script(NamedTuple):
@@ -69,13 +71,17 @@ class Script(NamedTuple):
     case: Case
     settings: Settings
     steps: tuple[tuple[Step, tuple[Action, ...]], ...]
+    cells: tuple[Cell, ...] = ()  # those that its steps put on the air
 
 
 def read_script(case: Case) -> Script:
     """Refuses a faulty case file, so do this before a card is prepared."""
     reader = _ActionReader(case.cells.entries(), case.card, case.cards)
     steps = tuple((step, reader.read(step)) for step in case.steps)
-    return Script(case, replace(read_settings(case.me), sim_only=not case.card.uicc), steps)
+    levels = (action.levels for _, actions in steps for action in actions if isinstance(action, SetCells))
+    cells = tuple(dict.fromkeys(cell for each in levels for cell in each))
+    usual = Settings(rats=frozenset(Rat)) if any(cell.rat is Rat.NR for cell in cells) else None
+    return Script(case, replace(read_settings(case.me, usual), sim_only=not case.card.uicc), steps, cells)
 
 
 def playable_script(case: Case) -> Script:
@@ -140,6 +146,7 @@ class _ActionReader:
             "release": lambda node: [Release()] if node.flag() else [],
             "pin": lambda node: [_pin(node)],
             "insert": lambda node: [Insert(node.choice({name: name for name in cards}))],
+            "inject": lambda node: [Inject(item.parse(FaultRule.parse)) for item in node.items()],
             "card": lambda node: [member(node, CardFault)],
         }
 

@@ -1,0 +1,80 @@
+"""What the card's traffic tells the judge of steps: when the ME starts and stops, and what it writes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from usimemu.coding.apdu import Ins
+from usimemu.conformance.case import Case
+from usimemu.conformance.steps.actions import Unwritten
+from usimemu.errors import InputError
+from usimemu.files.history import Event as FileEvent
+from usimemu.files.history import Observation
+from usimemu.files.lookup import codec_of, find, name_of
+from usimemu.trace.contents import Knowledge
+from usimemu.trace.exchange import Exchange
+from usimemu.trace.timeline import CardExchange, CardReset
+from usimemu.trace.tracker import Tracker
+
+_USIM = bytes.fromhex("A00000008710")  # how its AID starts
+_ENDS_APPLICATION = 0x40  # in P2 of SELECT
+_TERMINATING = 2  # P1 of STATUS
+_AUTS = b"\xdc\x0e"
+
+
+class Write(NamedTuple):
+    time: float
+    text: str
+
+
+class CardWatch:
+    def __init__(self, case: Case, rules: Iterable[Unwritten]) -> None:
+        self.starts = 0
+        self.authenticated = False
+        self.refused_sqn = False  # at the last AUTHENTICATE
+        self.has_own_imsi = False  # the ME was seen to read the case's
+        self.armed: list[Unwritten] = []
+        self.offences: dict[int, Write] = {}  # the first against each armed rule, by the rule's id
+        self._imsis = {found.data for path in find("EF_IMSI") if (found := case.card.read(path))}
+        self._holder = case.card.holder
+        self._fresh = True
+        self._tracker = Tracker()
+        known = {rule.path: found for rule in rules if (found := case.card.read(rule.path))}
+        self._files = Knowledge(self._tracker.survey, self._holder, known, set(known)) if known else None
+
+    def follow(self, event: CardReset | CardExchange) -> bool | None:
+        """True if it shows an ME starting, and False if stopping. A reader also resets an idle card."""
+        if isinstance(event, CardReset):
+            self._tracker.reset()
+            self._fresh = True
+            return None
+        command, response = event.command.ljust(5, b"\x00"), event.response
+        if self._files:
+            step = self._tracker.follow(Exchange(event.command, response))
+            for seen in self._files.apply(step.place, step.access) if step.place and step.access else ():
+                self._observe(seen, event.at.time)
+        cla, ins, p1, p2 = command[:4]
+        if ins == Ins.AUTHENTICATE:
+            self.authenticated, self.refused_sqn = True, False
+        self.refused_sqn |= ins in (Ins.AUTHENTICATE, Ins.GET_RESPONSE) and response.startswith(_AUTS)
+        self.has_own_imsi |= response[:-2] in self._imsis
+        selects_usim = (cla, ins) == (0, Ins.SELECT) and command.startswith(_USIM, 5)
+        if (selects_usim and p2 & _ENDS_APPLICATION) or (cla, ins, p1) == (0x80, Ins.STATUS, _TERMINATING):
+            return False
+        self.starts += self._fresh
+        starting, self._fresh = self._fresh or selects_usim, False
+        return starting or None
+
+    def _observe(self, seen: Observation, time: float) -> None:
+        for rule in self.armed if seen.event is FileEvent.WRITTEN else ():
+            if self._holder(rule.path) != seen.path or not seen.contents.complete:
+                continue
+            codec, data = codec_of(rule.path), seen.contents.units()[0]
+            try:  # as in a case's `fields`: a file has a value if setting it to that changes nothing
+                allowed = rule.unless is not None and codec.encode(rule.unless, data) == data
+            except InputError:
+                allowed = False
+            if not allowed:
+                text = f"the ME wrote {name_of(rule.path)}: {codec.decode(data).summary}"
+                self.offences.setdefault(id(rule), Write(time, text))

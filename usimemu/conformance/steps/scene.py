@@ -1,0 +1,284 @@
+"""All that the judge knows at one point of the timeline, and the rules that every kind of action shares."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Mapping, Sequence
+from itertools import dropwhile, takewhile
+from typing import Any, NoReturn
+
+from usimemu.conformance.steps.actions import (
+    Answer,
+    Authenticate,
+    ByHand,
+    Page,
+    Receive,
+    SecurityMode,
+    Send,
+    Unwritten,
+)
+from usimemu.conformance.steps.allocations import FILES, LOCATION_FILES, Allocations
+from usimemu.conformance.steps.card_watch import CardWatch
+from usimemu.conformance.steps.demands import Pace, mismatch
+from usimemu.conformance.steps.elements import UPLINK
+from usimemu.conformance.steps.moves import Move, among, may_be, moves_of, on_cells, with_areas
+from usimemu.conformance.steps.outcome import Doubt, Findings
+from usimemu.conformance.steps.script import Script
+from usimemu.conformance.steps.traffic import MOST_ATTEMPTS, REJECTS, Heard, Item, Recordings, Sign, Traffic
+from usimemu.files.lookup import name_of
+from usimemu.nas.messages import Layer, Name
+from usimemu.trace.timeline import (
+    AirMessage,
+    CardExchange,
+    CardReset,
+    CellSeen,
+    CellsSet,
+    Event,
+    Powered,
+    RecordingBegan,
+    RecordingEnded,
+    Released,
+    Unreadable,
+    Vantage,
+)
+
+Waiting = Generator[None, None, None]  # a check; it yields whenever it needs more of the timeline
+
+BY_NETWORK = (Answer, Authenticate, SecurityMode, Send, Page)
+KEY_FILES = ("EF_Kc", "EF_KcGPRS", "EF_Keys", "EF_KeysPS", "EF_EPSNSC", "EF_5GS3GPPNSC", "EF_5GAUTHKEYS")
+_AUTHENTICATED = (Name.AUTH_RESPONSE, Name.AUTH_CIPHERING_RESPONSE)
+_ALLOCATING = (
+    *(Name.LU_ACCEPT, Name.ATTACH_ACCEPT, Name.RAU_ACCEPT, Name.TAU_ACCEPT, Name.REGISTRATION_ACCEPT),
+    *(Name.TMSI_REALLOCATION_COMMAND, Name.PTMSI_REALLOCATION_COMMAND, Name.GUTI_REALLOCATION_COMMAND),
+    Name.CONFIGURATION_UPDATE_COMMAND,
+)
+
+
+class Scene:
+    """`played`: a player says when each action begins. `exact`: and the ME is the reference ME."""
+
+    def __init__(self, script: Script, pace: Pace, *, played: bool, exact: bool, ran_on: float = 0) -> None:
+        self.script, self.pace = script, pace
+        self.played, self.exact = played, exact
+        self.told = played  # power and cells are stated, not inferred
+        self.moves = tuple(moves_of(script))
+        self.position = 0  # of the first move that is not settled
+        self.findings = Findings([step for step, _ in script.steps])
+        self.traffic = Traffic(script.cells, script.settings.domains)
+        self.recordings = Recordings(ran_on)
+        self.allocations = Allocations(script.case)
+        self.rules = [move.action for move in self.moves if isinstance(move.action, Unwritten)]
+        self.card = CardWatch(script.case, self.rules)
+        self.request: Heard | None = None  # the last that a step took
+        self.last: Heard | None = None  # of any kind
+        self.aside: Event | None = None  # the last request that no step wants
+        self.kept_back: tuple[int, Mapping[str, Any]] | None = None  # a step, and elements still to be sent
+        self.is_on: bool | None = None  # None: nothing has shown it
+        self.from_start = played  # no message of the case can have come before the evidence
+        self.keys_proven = played  # a MAC of the network's has shown that ours are its keys
+        self.now = -math.inf
+
+    @property
+    def step(self) -> int:
+        return self.moves[min(self.position, len(self.moves) - 1)].step if self.moves else 0
+
+    def lossy(self, start: float, end: float) -> bool:
+        return not self.exact and (self.played or self.recordings.on_s1ap_alone(start, end))
+
+    def feed(self, event: Event) -> None:
+        time, traffic = event.at.time, self.traffic
+        self.now = max(self.now, time)
+        match event:
+            case AirMessage():
+                self._hear(event)
+            case CardReset() | CardExchange():
+                on, settings = self.card.follow(event), self.script.settings
+                sleeps = self.is_on and (settings.active_time is not None or settings.edrx is not None)
+                if on is not None and not (self.told or sleeps) and self.recordings.has(Vantage.CARD):
+                    self._sign(time, on)
+            case Powered():
+                self.told = True
+                self._sign(time, event.on)
+            case CellsSet():
+                self.told = True
+                for cell in event.levels:
+                    traffic.show(cell, time)
+                self._queue(event)
+            case CellSeen():
+                self.from_start |= event.vantage is Vantage.NETWORK and self.last is None
+                self._queue(event)
+                if self.played:
+                    traffic.show(event.cell, time)
+            case Released():
+                self._queue(event)
+            case Unreadable():
+                where = "a message" if event.frame is None else f"frame {event.frame}"
+                doubt = Doubt(f"{where} could not be read: {event.why}", LOCATION_FILES, self.step)
+                self.findings.doubt("unread", doubt)
+            case RecordingBegan():
+                self.recordings.begin(event.source, event.vantage, time)
+            case RecordingEnded():
+                self.recordings.end(event.source, event.vantage, time)
+
+    def _queue(self, item: Item) -> None:
+        """A player's word leaves nothing to infer."""
+        if not self.played:
+            self.traffic.queue.append(item)
+
+    def _sign(self, time: float, on: bool) -> None:
+        self.is_on = on
+        self.traffic.restart()
+        self._queue(Sign(time, on))
+
+    def _hear(self, event: AirMessage) -> None:
+        heard, message = self.traffic.hear(event), event.message
+        if self.last is None and event.uplink:
+            self.from_start |= self.told or (self.card.starts == 1 and not self.card.authenticated)
+        if not event.uplink and event.mac:
+            self.keys_proven = self.played or event.mac == "ok"
+        if message.inner is not None and self.kept_back:
+            step, elements = self.kept_back
+            self.kept_back, whole = (
+                None,
+                heard._replace(event=AirMessage(event.at, message.inner, None, True)),
+            )
+            if faults := [text for name in elements if (text := mismatch(name, elements[name], whole))]:
+                self.findings.failed(step, f"{message.inner.label}: {'; '.join(faults)}")
+        current = self.request.cell if self.request else None
+        if not self.exact and self.traffic.is_aside(heard, self.ahead(), current):
+            self.aside = event
+            self.ignore(heard)
+        elif heard.is_farewell and not self.told:
+            self._sign(event.at.time, False)
+            self.traffic.queue.append(heard)
+        else:
+            self.is_on = True if heard.is_request and not heard.is_farewell else self.is_on
+            self.traffic.queue.append(heard)
+
+    def ahead(self) -> Sequence[Move]:
+        """The moves up to the network's next, or through the ME's next."""
+        end = self.position
+        while end < len(self.moves) and not isinstance(self.moves[end].action, BY_NETWORK):
+            end += 1
+            if isinstance(self.moves[end - 1].action, Receive):
+                break
+        return self.moves[self.position : end]
+
+    def take(self, heard: Heard) -> None:
+        self.last = heard
+        if heard.is_request:
+            self.request = heard
+        self.findings.doubts.pop("unread", None)
+        if heard.message.name in REJECTS or heard.message.name in _AUTHENTICATED:
+            self.findings.card_doubts.pop("keys", None)
+        self.arm(self.step)
+
+    def arm(self, step: int) -> None:
+        begun = {each.number for each in self.findings.steps[: step + 1]} if self.rules else ()
+        self.card.armed = [rule for rule in self.rules if rule.since in begun]
+
+    def ignore(self, item: Item) -> None:
+        """No step takes it, but it may change what the ME holds."""
+        if isinstance(item, CellSeen):
+            self.traffic.show(item.cell, item.at.time)
+        if not isinstance(item, Heard):
+            return
+        if item.message.name in _AUTHENTICATED and item.message.res:
+            reason = f"the network authenticated the ME at step {self.findings.number(self.step)}"
+            doubt = Doubt(f"{reason}, where the case does not", KEY_FILES, self.step)
+            self.findings.card_doubts["keys"] = doubt
+        self.allocate(item, {})
+
+    def allocate(self, heard: Heard, planned: Mapping[str, Any]) -> None:
+        if heard.message.name in _ALLOCATING and not heard.event.uplink:
+            for element in self.allocations.follow(self.step, heard.message, planned):
+                reason = f"the network allocated a {element} for which the case has no named value"
+                self.findings.card_doubts[element] = Doubt(reason, FILES[element], self.step)
+
+    def put_off(self, heard: Heard, wanted: Receive | None = None) -> bool:
+        """MM and GMM run side by side: while steps follow one, the other's messages await their turn."""
+        own = heard.message.layer
+        followed = (
+            UPLINK[wanted.name].layers if wanted else [self.request.message.layer] if self.request else []
+        )
+        if self.exact or {own, *followed} & {Layer.MM, Layer.GMM} != {Layer.MM, Layer.GMM}:
+            return False
+        coming = dropwhile(lambda move: isinstance(move.action, ByHand), self.moves[self.position :])
+        for move in takewhile(lambda move: not isinstance(move.action, ByHand), coming):
+            if isinstance(move.action, Receive) and own in UPLINK[move.action.name].layers:
+                self.traffic.later.append(heard)
+                return True
+        return False
+
+    def check_unwritten(self, move: Move, rule: Unwritten, until: float) -> None:
+        offence = self.card.offences.get(id(rule))
+        if not self.card.starts:
+            self.findings.unobserved.add(move.step)
+        elif offence and offence.time <= until:
+            self.findings.failed(move.step, offence.text)
+        else:
+            self.findings.passed(move.step, f"{name_of(rule.path)} left alone since step {rule.since}")
+
+    def refuse_cell(self, heard: Heard, step: int, stages: Sequence[Move]) -> None:
+        """Stop if the case has no such cell on the air in any of `stages`."""
+        if self.exact or heard.barred or any(among(heard.cell, move.on_air) for move in stages):
+            return
+        reason = f"the ME sent {self.traffic.named(heard)}, but the network should have only"
+        reason += f" {with_areas(stages[-1].on_air)} on the air here"
+        if not among(heard.cell, self.traffic.cells):
+            reason += "; if yours has other areas, give them with --set"
+        self.findings.left(step, reason)
+
+    def blame_unasked(self, heard: Heard, step: int) -> None:
+        """For a request where no step speaks of the ME. Only the reference ME is held to silence there."""
+        sent = f"the ME sent {self.traffic.named(heard)}"
+        if self.exact:
+            self.findings.fail(step, f"{sent} in step {heard.event.at.step}, which no step expects")
+        if heard.hasty:
+            self.findings.fail(step, f"{sent} after {MOST_ATTEMPTS} attempts, with no pause")
+        if heard.barred:
+            self.findings.fail(step, f"{sent}, where it had been rejected")
+
+    def blame_other(self, heard: Heard, move: Move, wanted: Receive) -> NoReturn:
+        """For a request in place of the one that `move` wants."""
+        what = wanted.name.value + on_cells(wanted.cells)
+        reason = f"expected {what}, but the ME sent {self.traffic.named(heard)}"
+        if excuse := None if self.exact or heard.barred or heard.hasty else self._excuse(heard, move, wanted):
+            self.findings.left(move.step, f"{reason}; {excuse}")
+        self.findings.fail(move.step, reason)
+
+    def _excuse(self, heard: Heard, move: Move, wanted: Receive) -> str | None:
+        if late := self.began_late(heard):
+            return late
+        if move.paged and heard.message.name is Name.SERVICE_REQUEST and self.lossy(heard.time, heard.time):
+            return "some base stations page for PS whatever they are asked"
+        if heard.message.layer is Layer.MM and any(cell.combined for cell in wanted.cells):
+            return "the cell should be in network operation mode I"
+        if not wanted.cells or among(heard.cell, wanted.cells):
+            return None
+        if not among(heard.cell, move.on_air):
+            return f"the network should have only {with_areas(move.on_air)} on the air here"
+        if not any(cell in self.traffic.shown for cell in wanted.cells):
+            return f"nothing shows that {with_areas(wanted.cells)} was on the air"
+        used = next(cell for cell in move.on_air if may_be(heard.cell, cell))
+        for cell in wanted.cells:
+            is_peer = (cell.plmn, cell.technology, cell.csg) == (used.plmn, used.technology, used.csg)
+            if is_peer and move.on_air.get(cell, 0) > move.on_air[used]:
+                return f"cell {cell.name} should be the stronger one"
+        return None
+
+    def began_late(self, heard: Heard) -> str | None:
+        """Whether the first message may be a later step's, and the recording missed those before it."""
+        if self.from_start or self.last is not None:
+            return None
+        for move in self.moves[self.position + 1 :]:
+            if not isinstance(move.action, Receive) or not heard.fits(move.action):
+                continue
+            demands = move.action.elements.items()
+            if all(
+                mismatch(name, own, heard) is None or (name in FILES and own and getattr(heard.message, name))
+                for name, own in demands
+            ):
+                step = self.findings.number(move.step)
+                return f"that suits step {step}: start the recording before the ME is switched on"
+        return None
