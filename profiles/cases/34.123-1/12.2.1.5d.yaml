@@ -16,6 +16,9 @@ notes:
   - >-
     In mode C, the PLMN selection of step A12 shows as silence on cells A and B, then as the attach of step
     13.
+  - >-
+    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.008 4.1.1.6A).
+    For such an ME, the protected variants authenticate before each reject.
 include: [cells]
 values:
   lai_a: $plmn2/0001
@@ -23,9 +26,12 @@ values:
   rai7: $lai_c/02
   rai8: $lai_a/01
   rai10: $lai_a/02
+  ptmsi1b: $ptmsi1  # as step 6 allocates it again
 variants:
   mode-a: {summary: "Operation mode A: CS and PS", values: {mode: cs-ps}}
   mode-c: {summary: "Operation mode C: PS alone", values: {mode: ps}}
+  mode-a-protected: {summary: As mode-a but with protected rejects, values: {mode: cs-ps}}
+  mode-c-protected: {summary: As mode-c but with protected rejects, values: {mode: ps}}
 
 card:
   base: test-usim
@@ -51,7 +57,7 @@ steps:
     power: on
   - step: "4"
     text: Register the ME for CS; it gives TMSI-1 and keeps it.
-    only: [mode-a]
+    only: [mode-a, mode-a-protected]
     receive: {message: LOCATION UPDATING REQUEST, cell: A, tmsi: $tmsi1}
     register: yes
   - step: "5"
@@ -65,7 +71,7 @@ steps:
   - step: "6-6a"
     text: >-
       Accept the attach with P-TMSI-1 and RAI-8, naming the PLMN of cell C as equivalent. The ME completes it.
-    accept: {result: gprs, ptmsi: $ptmsi1, rai: $rai8, equivalent_plmns: [$plmn3]}
+    accept: {result: gprs, ptmsi: $ptmsi1b, rai: $rai8, equivalent_plmns: [$plmn3]}
   - step: "7-8"
     text: Send DETACH REQUEST with "re-attach required". The ME accepts; release the connection.
     send: {message: DETACH REQUEST, type: re-attach-required}
@@ -78,7 +84,11 @@ steps:
     text: The ME asks for a GPRS attach with P-TMSI-1.
     purpose: [1]
     check: yes
-    receive: {message: ATTACH REQUEST, cell: A, type: gprs, ptmsi: $ptmsi1}
+    receive: {message: ATTACH REQUEST, cell: A, type: gprs, ptmsi: $ptmsi1b}
+  - step: "10P"
+    text: Authenticate the ME and start integrity protection, so that the reject is protected.
+    only: [mode-a-protected, mode-c-protected]
+    authenticate: yes
   - step: "11"
     text: >-
       Send ATTACH REJECT with cause 14 (GPRS services not allowed in this PLMN), and release the connection.
@@ -86,23 +96,23 @@ steps:
     release: yes
   - step: "A12"
     text: The ME looks for another PLMN, and sends nothing on cell A or B for 30 seconds.
-    only: [mode-c]
+    only: [mode-c, mode-c-protected]
     purpose: [1]
     check: yes
     silence: 30
   - step: "B12"
     text: Tell the ME to attach.
-    only: [mode-a]
+    only: [mode-a, mode-a-protected]
     user: attach
   - step: "B12a"
     text: The ME sends no ATTACH REQUEST on any cell for 30 seconds.
-    only: [mode-a]
+    only: [mode-a, mode-a-protected]
     purpose: [1]
     check: yes
     silence: 30
   - step: "B12a.1-B12a.6"
     text: The ME answers CS paging with TMSI-1 on cell A. Release the connection.
-    only: [mode-a]
+    only: [mode-a, mode-a-protected]
     purpose: [1]
     check: yes
     page: {cell: A, domain: cs, tmsi: $tmsi1, answer: yes}
@@ -114,16 +124,17 @@ steps:
     cells: {C: serving, A: suitable, B: suitable}
   - step: "B12c"
     text: The ME registers for CS on cell C; give it TMSI-2.
-    only: [mode-a]
+    only: [mode-a, mode-a-protected]
     purpose: [1]
     check: yes
     receive: {message: LOCATION UPDATING REQUEST, cell: C}
     register: {tmsi: $tmsi2}
   - step: "13"
-    text: On cell C the ME asks for a GPRS attach with its IMSI.
+    text: On cell C the ME asks for a GPRS attach with its IMSI, no key, a deleted RAI and no signature.
     purpose: [1]
     check: yes
-    receive: {message: ATTACH REQUEST, cell: C, type: gprs, imsi: $imsi}
+    receive:
+      {message: ATTACH REQUEST, cell: C, type: gprs, imsi: $imsi, ksi: 7, rai: deleted, signature: none}
   - step: "14-16"
     text: Authenticate the ME and start integrity protection.
     authenticate: yes
@@ -146,7 +157,7 @@ expect:
     basis: derived
     clause: TS 31.102 5.1.2.1
   - file: EF_LOCI
-    only: [mode-a]
+    only: [mode-a, mode-a-protected]
     fields: {tmsi: $tmsi2, lai: $lai_c, status: updated}
     basis: derived
     clause: TS 31.102 5.1.2.1, for what step B12c allocates

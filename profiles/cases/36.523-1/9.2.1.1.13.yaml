@@ -10,12 +10,22 @@ purposes:
 notes:
   - The text ends with the ME on. The last step switches it off, because an ME may hold values until then.
   - The card starts with keys from an earlier registration, so that their deletion or replacement shows.
+  - The table for step 27 names the GUTI of step 18; it is allocated in step 17.
+  - An ME may attach for EPS alone or combined.
   - >-
     From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
-    The case is judged by the requirements that its text quotes.
-  - The table for step 27 names the GUTI of step 18; it is allocated in step 17.
-  - Only the EPS files are judged, so an ME may attach for EPS alone or combined.
+    For such an ME, the protected variants authenticate before each reject.
 include: [cells]
+values: {rats: eutran, mode: ps, protected: no, protection: without}
+variants:
+  default: {summary: Only the EPS files are judged}
+  multi-rat:
+    summary: The ME also has UTRAN or GERAN and attaches combined, so its CS and PS update status is judged too
+    values: {rats: "eutran, utran", mode: cs-ps}
+  protected: {summary: The reject is protected, values: {protected: yes, protection: with}}
+  multi-rat-protected:
+    summary: As multi-rat but with protected rejects
+    values: {rats: "eutran, utran", mode: cs-ps, protected: yes, protection: with}
 
 card:
   base: test-usim
@@ -26,7 +36,7 @@ card:
     EF_EPSNSC: {ksi: 1, k_asme: $old_kasme, uplink_count: 5, downlink_count: 4, algorithms: "02"}
     EF_FPLMN: []
 
-me: {rats: [eutran], mode: ps}
+me: {rats: $rats, mode: $mode}
 
 steps:
   - step: "1"
@@ -38,11 +48,15 @@ steps:
   - step: "3"
     text: The ME sends ATTACH REQUEST on cell G.
     receive: {message: ATTACH REQUEST, cell: G}
+  - step: "3P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [protected, multi-rat-protected]
+    authenticate: yes
   - step: "4-5"
     text: >-
-      Send ATTACH REJECT with cause 11 (PLMN not allowed), without integrity protection, and release the
+      Send ATTACH REJECT with cause 11 (PLMN not allowed), $protection integrity protection, and release the
       connection.
-    reject: {cause: 11, protected: no}
+    reject: {cause: 11, protected: $protected}
     release: yes
   - step: "6"
     text: The ME sends no ATTACH REQUEST on cell G or H for 30 seconds.
@@ -64,10 +78,10 @@ steps:
     text: Make cell G the serving cell, cell I a suitable neighbour; all others are off.
     cells: {G: serving, I: suitable}
   - step: "12"
-    text: On cell I the ME sends ATTACH REQUEST with its IMSI and no last visited TAI.
+    text: On cell I the ME sends ATTACH REQUEST with its IMSI, no key and no last visited TAI.
     purpose: [1, 3]
     check: yes
-    receive: {message: ATTACH REQUEST, cell: I, imsi: $imsi, tai: none}
+    receive: {message: ATTACH REQUEST, cell: I, imsi: $imsi, ksi: 7, tai: none}
   - step: "13-18"
     text: Authenticate the ME, start NAS security and accept the attach with GUTI-9. The ME completes it.
     authenticate: yes
@@ -109,19 +123,34 @@ steps:
 expect:
   - file: EF_EPSLOCI
     at: "7"
+    purpose: [1]
     fields: {guti: none, tai: none, status: roaming-not-allowed}
     basis: derived
     clause: TS 24.301 5.5.1.2.5
   - file: EF_EPSNSC
     at: "7"
+    purpose: [1]
     fields: {state: invalid}
     basis: derived
     clause: TS 24.301 5.5.1.2.5 and 4.4.2.1
+  - file: EF_LOCI
+    at: "7"
+    only: [multi-rat, multi-rat-protected]
+    fields: {tmsi: none, lai: none, status: [plmn-not-allowed, area-not-allowed]}
+    basis: derived
+    clause: TS 24.301 5.5.1.2.5
+  - file: EF_PSLOCI
+    at: "7"
+    only: [multi-rat, multi-rat-protected]
+    fields: {p_tmsi: none, signature: none, rai: none, status: [plmn-not-allowed, area-not-allowed]}
+    basis: derived
+    clause: TS 24.301 5.5.1.2.5
   - file: EF_FPLMN
     at: "7"
+    purpose: [1]
     entries: [$plmn2]
     basis: derived
-    clause: TS 24.301 5.5.1.2.5; by 5.3.7b, an ME of Release 13 may need a protected reject
+    clause: TS 24.301 5.5.1.2.5
   - file: EF_EPSLOCI
     at: "20"
     fields: {guti: $guti9, tai: $tai9, status: updated}
@@ -134,10 +163,12 @@ expect:
     clause: TS 24.301 4.4.2.1 and 5.5.2.2.1
   - file: EF_FPLMN
     at: "20"
+    purpose: [4]
     entries: [$plmn2]
     basis: derived
-    clause: TS 24.301 5.5.1.2.5; by 5.3.7b, an ME of Release 13 may need a protected reject
+    clause: TS 24.301 5.5.1.2.5
   - file: EF_EPSLOCI
+    purpose: [4]
     fields: {guti: $guti7, tai: $tai7, status: updated}
     basis: derived
     clause: TS 24.301 5.5.1.2.4 and annex C
@@ -146,6 +177,7 @@ expect:
     basis: derived
     clause: TS 24.301 4.4.2.1 and 5.5.2.2.1
   - file: EF_FPLMN
+    purpose: [4]
     entries: []
     basis: derived
     clause: TS 23.122 3.1

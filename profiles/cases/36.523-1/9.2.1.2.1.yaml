@@ -21,6 +21,10 @@ notes:
   - Step 19 is taken by its words, as paging that the ME answers. The fallback is then refused as in step 14.
   - The table for step 33 names no LAI or TMSI; LAI-3 and TMSI-3 are sent again.
 include: [cells]
+values:  # as they are allocated again
+  tmsi1b: $tmsi1  # in step 8
+  guti3b: $guti3  # in step 33
+  tmsi3b: $tmsi3
 
 card:
   base: test-usim
@@ -65,7 +69,7 @@ steps:
       tai_list: [$tai1, $tai2]
       guti: $guti2
       lai: $lai1
-      tmsi: $tmsi1
+      tmsi: $tmsi1b
   - step: "9"
     text: The ME sends ATTACH COMPLETE.
     purpose: [2]
@@ -163,7 +167,7 @@ steps:
       Authenticate the ME, start NAS security and accept the attach with GUTI-3, LAI-3 and TMSI-3. The ME
       completes it.
     authenticate: yes
-    accept: {guti: $guti3, lai: $lai3, tmsi: $tmsi3}
+    accept: {guti: $guti3b, lai: $lai3, tmsi: $tmsi3b}
   - step: "end"
     text: Switch the ME off.
     power: off
@@ -185,11 +189,11 @@ expect:
     basis: derived
     clause: TS 24.301 4.4.2.1 and 5.5.2.2.1
   - file: EF_EPSLOCI
-    fields: {guti: $guti3, tai: $tai3, status: updated}
+    fields: {guti: $guti3b, tai: $tai3, status: updated}
     basis: derived
     clause: TS 24.301 5.5.1.2.4 and annex C
   - file: EF_LOCI
-    fields: {tmsi: $tmsi3, lai: $lai3, status: updated}
+    fields: {tmsi: $tmsi3b, lai: $lai3, status: updated}
     basis: derived
     clause: TS 24.301 5.5.1.3.4.2
   - file: EF_EPSNSC

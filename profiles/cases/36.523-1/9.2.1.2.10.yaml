@@ -11,8 +11,16 @@ purposes:
 notes:
   - The text ends with the ME on. The last step switches it off, because an ME may hold values until then.
   - The card starts with keys from an earlier registration, so that their deletion or replacement shows.
-  - The text gives the card no CS or PS state, so the files for those are not judged at step 9.
+  - The text gives the card no CS or PS state, so of those files only the update status shows anything.
+  - >-
+    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
+    For such an ME, the protected variants authenticate before each reject.
 include: [cells]
+variants:
+  default: {summary: Only the EPS files are judged at step 9}
+  multi-rat: {summary: "The ME also has UTRAN or GERAN, so its CS and PS update status is judged too"}
+  protected: {summary: The reject is protected}
+  multi-rat-protected: {summary: As multi-rat but with protected rejects}
 
 card:
   base: test-usim
@@ -35,6 +43,10 @@ steps:
   - step: "3"
     text: The ME sends ATTACH REQUEST on cell A.
     receive: {message: ATTACH REQUEST, cell: A}
+  - step: "3P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [protected, multi-rat-protected]
+    authenticate: yes
   - step: "4-5"
     text: Send ATTACH REJECT with cause 12 (tracking area not allowed), and release the connection.
     reject: 12
@@ -84,6 +96,18 @@ expect:
     fields: {state: invalid}
     basis: derived
     clause: TS 24.301 5.5.1.3.5 and 4.4.2.1
+  - file: EF_LOCI
+    at: "9"
+    only: [multi-rat, multi-rat-protected]
+    fields: {tmsi: none, lai: none, status: [plmn-not-allowed, area-not-allowed]}
+    basis: derived
+    clause: TS 24.301 5.5.1.3.5
+  - file: EF_PSLOCI
+    at: "9"
+    only: [multi-rat, multi-rat-protected]
+    fields: {p_tmsi: none, signature: none, rai: none, status: [plmn-not-allowed, area-not-allowed]}
+    basis: derived
+    clause: TS 24.301 5.5.1.3.5
   - file: EF_FPLMN
     at: "9"
     entries: []

@@ -18,6 +18,9 @@ notes:
     The text calls both the area on the card and that of cell 5/24 RAI-1. The card holds the home one; the
     cell is in the visited PLMN, as stated.
   - Step 21 releases no connection; the ME does so itself, when T3440 expires.
+  - >-
+    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
+    For such an ME, the protected variants authenticate before each reject.
 include: [cells]
 values: {legacy_rai: $rai9}
 variants:
@@ -26,6 +29,11 @@ variants:
     summary: The ME has E-UTRAN and GERAN; cell 24 is used
     values: {rats: "eutran, geran", legacy_rat: geran}
   eutran: {summary: The ME has E-UTRAN alone, values: {rats: eutran}}
+  utran-protected: {summary: As utran but with protected rejects, values: {rats: "eutran, utran"}}
+  geran-protected:
+    summary: As geran but with protected rejects
+    values: {rats: "eutran, geran", legacy_rat: geran}
+  eutran-protected: {summary: As eutran but with protected rejects, values: {rats: eutran}}
 
 card:
   base: test-usim
@@ -52,6 +60,10 @@ steps:
   - step: "3"
     text: The ME sends ATTACH REQUEST on cell I.
     receive: {message: ATTACH REQUEST, cell: I}
+  - step: "3P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [utran-protected, geran-protected, eutran-protected]
+    authenticate: yes
   - step: "4-5"
     text: >-
       Send ATTACH REJECT with cause 13 (roaming not allowed in this tracking area), and release the
@@ -88,6 +100,10 @@ steps:
       tai: none
       lai: none
       tmsi_status: no-valid-tmsi
+  - step: "10P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [utran-protected, geran-protected, eutran-protected]
+    authenticate: yes
   - step: "11-12"
     text: >-
       Send ATTACH REJECT with cause 13 (roaming not allowed in this tracking area), and release the
@@ -109,13 +125,13 @@ steps:
     silence: 30
   - step: "16a1"
     text: Make cell I the serving cell, cell 5/24 a suitable neighbour; all others are off.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     cells: {I: serving, 5/24: suitable}
   - step: "16a2"
     text: >-
       The ME sends a combined GPRS ATTACH REQUEST on cell 5/24 with its IMSI, no key, a deleted RAI, no P-TMSI
       signature and "no valid TMSI".
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     purpose: [5]
     check: yes
     receive:
@@ -127,9 +143,13 @@ steps:
       rai: deleted
       signature: none
       tmsi_status: no-valid-tmsi
+  - step: "16a2P"
+    text: Authenticate the ME and start security, so that the reject is protected.
+    only: [utran-protected, geran-protected]
+    authenticate: yes
   - step: "16a3"
     text: Send ATTACH REJECT with cause 13 (roaming not allowed in this location area).
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     reject: 13
   - step: "17"
     text: Switch the ME off.
@@ -154,6 +174,10 @@ steps:
       tai: none
       lai: none
       tmsi_status: no-valid-tmsi
+  - step: "20P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [utran-protected, geran-protected, eutran-protected]
+    authenticate: yes
   - step: "21"
     text: Send ATTACH REJECT with cause 13 (roaming not allowed in this tracking area).
     reject: 13
@@ -197,25 +221,27 @@ expect:
     clause: TS 24.301 5.5.1.3.5 and 4.4.2.1
   - file: EF_LOCI
     at: "17"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {tmsi: none, lai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_Keys
     at: "17"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_PSLOCI
     at: "17"
-    only: [utran, geran]
+    purpose: [5]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {p_tmsi: none, signature: none, rai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_KeysPS
     at: "17"
-    only: [utran, geran]
+    purpose: [5]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.008 4.7.3.2.4

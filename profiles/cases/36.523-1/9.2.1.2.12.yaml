@@ -20,10 +20,18 @@ notes:
   - >-
     The table for step 20 has no GUTI, but an attach with the IMSI must be given one (TS 24.301 5.5.1.2.4).
     GUTI-9 is sent.
+  - >-
+    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
+    For such an ME, the protected variants authenticate before each reject.
 include: [cells]
+values: {rats: "eutran, utran, geran"}
 variants:
   mode2: {summary: "CS/PS mode 2 (data centric), with the parallel attach on cell J", values: {usage: data}}
   mode1: {summary: CS/PS mode 1 (voice centric), values: {usage: voice}}
+  eutran: {summary: "As mode2, for an ME with E-UTRAN alone", values: {usage: data, rats: eutran}}
+  mode2-protected: {summary: As mode2 but with protected rejects, values: {usage: data}}
+  mode1-protected: {summary: As mode1 but with protected rejects, values: {usage: voice}}
+  eutran-protected: {summary: As eutran but with protected rejects, values: {usage: data, rats: eutran}}
 
 card:
   base: test-usim
@@ -38,16 +46,16 @@ card:
     EF_KeysPS: {ksi: 1, ck: $old_ck, ik: $old_ik}
     EF_FPLMN: []
 
-me: {rats: [eutran, utran, geran], mode: cs-ps, usage: $usage}
+me: {rats: $rats, mode: cs-ps, usage: $usage}
 
 steps:
   - step: "1"
     text: Make cell A the serving cell, cell J a suitable neighbour; all others are off.
-    only: [mode2]
+    only: [mode2, eutran, mode2-protected, eutran-protected]
     cells: {A: serving, J: suitable}
   - step: "1b"
     text: Make cell A the serving cell; all others are off.
-    only: [mode1]
+    only: [mode1, mode1-protected]
     cells: A
   - step: "2"
     text: Switch the ME on.
@@ -62,6 +70,10 @@ steps:
       tai: $tai1
       lai: $lai1
       tmsi_status: none
+  - step: "3P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [mode2-protected, mode1-protected, eutran-protected]
+    authenticate: yes
   - step: "4-5"
     text: >-
       Send ATTACH REJECT with cause 14 (EPS services not allowed in this PLMN), and release the connection.
@@ -69,12 +81,12 @@ steps:
     release: yes
   - step: "6p1"
     text: The ME sends ATTACH REQUEST on cell J.
-    only: [mode2]
+    only: [mode2, eutran, mode2-protected, eutran-protected]
     check: yes
     receive: {message: ATTACH REQUEST, cell: J}
   - step: "6p2-6p7"
     text: Register the ME with GUTI-10, LAI-10 and TMSI-2.
-    only: [mode2]
+    only: [mode2, eutran, mode2-protected, eutran-protected]
     register: {guti: $guti10, lai: $lai10, tmsi: $tmsi2}
   - step: "6"
     text: The ME does not answer PS paging with GUTI-1 on cell A.
@@ -89,7 +101,7 @@ steps:
   - step: "7A"
     text: >-
       Page the ME on cell J, detach it with "re-attach not required" and cause 14, and release the connection.
-    only: [mode2]
+    only: [mode2, eutran, mode2-protected, eutran-protected]
     page: {cell: J, domain: ps, guti: $guti10, answer: yes}
     send: {message: DETACH REQUEST, type: re-attach-not-required, cause: 14}
     receive: DETACH ACCEPT
@@ -103,6 +115,10 @@ steps:
     purpose: [2]
     check: yes
     receive: {message: ATTACH REQUEST, cell: I, within: 30, imsi: $imsi, ksi: 7, tai: none}
+  - step: "9P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [mode2-protected, mode1-protected, eutran-protected]
+    authenticate: yes
   - step: "10-11"
     text: >-
       Send ATTACH REJECT with cause 14 (EPS services not allowed in this PLMN), and release the connection.
@@ -145,6 +161,18 @@ expect:
     fields: {state: invalid}
     basis: derived
     clause: TS 24.301 5.5.1.3.5 and 4.4.2.1
+  - file: EF_PSLOCI
+    at: "12"
+    only: [mode2, mode1, mode2-protected, mode1-protected]
+    fields: {p_tmsi: none, signature: none, rai: none, status: [plmn-not-allowed, area-not-allowed]}
+    basis: derived
+    clause: TS 24.301 5.5.1.3.5, TS 24.008 4.7.3.2.4
+  - file: EF_KeysPS
+    at: "12"
+    only: [mode2, mode1, mode2-protected, mode1-protected]
+    fields: {ksi: 7}
+    basis: derived
+    clause: TS 24.301 5.5.1.3.5, TS 24.008 4.7.3.2.4
   - file: EF_FPLMN
     at: "12"
     entries: []

@@ -20,6 +20,9 @@ notes:
   - >-
     Between steps 11 and 12 an ME with no area left in its PLMN may rightly select cell J (TS 23.122 4.4.3.1).
     So cell J goes off before the release.
+  - >-
+    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
+    For such an ME, the protected variants authenticate before each reject.
 include: [cells]
 values: {legacy_rai: $rai9}
 variants:
@@ -28,6 +31,11 @@ variants:
     summary: The ME has E-UTRAN and GERAN; cell 24 is used
     values: {rats: "eutran, geran", legacy_rat: geran}
   eutran: {summary: The ME has E-UTRAN alone, values: {rats: eutran}}
+  utran-protected: {summary: As utran but with protected rejects, values: {rats: "eutran, utran"}}
+  geran-protected:
+    summary: As geran but with protected rejects
+    values: {rats: "eutran, geran", legacy_rat: geran}
+  eutran-protected: {summary: As eutran but with protected rejects, values: {rats: eutran}}
 
 card:
   base: test-usim
@@ -54,6 +62,10 @@ steps:
   - step: "3"
     text: The ME sends ATTACH REQUEST on cell I.
     receive: {message: ATTACH REQUEST, cell: I}
+  - step: "3P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [utran-protected, geran-protected, eutran-protected]
+    authenticate: yes
   - step: "4-5"
     text: Send ATTACH REJECT with cause 15 (no suitable cells in tracking area), and release the connection.
     reject: 15
@@ -85,6 +97,10 @@ steps:
       tai: none
       lai: none
       tmsi_status: no-valid-tmsi
+  - step: "9P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [utran-protected, geran-protected, eutran-protected]
+    authenticate: yes
   - step: "10"
     text: Send ATTACH REJECT with cause 15 (no suitable cells in tracking area).
     reject: 15
@@ -101,13 +117,13 @@ steps:
     silence: 30
   - step: "14a1"
     text: Make cell 5/24 the serving cell; all others are off.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     cells: 5/24
   - step: "14a3"
     text: >-
       The ME sends a combined GPRS ATTACH REQUEST on cell 5/24 with its IMSI, no key, a deleted RAI, no P-TMSI
       signature and "no valid TMSI".
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     purpose: [6]
     check: yes
     receive:
@@ -119,9 +135,13 @@ steps:
       rai: deleted
       signature: none
       tmsi_status: no-valid-tmsi
+  - step: "14a3P"
+    text: Authenticate the ME and start security, so that the reject is protected.
+    only: [utran-protected, geran-protected]
+    authenticate: yes
   - step: "14a4"
     text: Send ATTACH REJECT with cause 15 (no suitable cells in location area).
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     reject: 15
   - step: "15"
     text: Make cell I the serving cell, cell L a suitable neighbour; all others are off.
@@ -169,25 +189,29 @@ expect:
     clause: TS 24.301 5.5.1.3.5 and 4.4.2.1
   - file: EF_LOCI
     at: "16"
-    only: [utran, geran]
+    purpose: [6]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {tmsi: none, lai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_Keys
     at: "16"
-    only: [utran, geran]
+    purpose: [6]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_PSLOCI
     at: "16"
-    only: [utran, geran]
+    purpose: [6]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {p_tmsi: none, signature: none, rai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_KeysPS
     at: "16"
-    only: [utran, geran]
+    purpose: [6]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.008 4.7.3.2.4

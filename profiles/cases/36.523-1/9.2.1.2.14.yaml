@@ -11,12 +11,15 @@ notes:
   - Step 7 needs a security context that the text never sets up. Step 6A does, as TS 31.121 10.1.2 does.
   - >-
     The text awaits T3410 and T3411 in step 6, but the release of step 5 already ends the attempt (TS 24.301
-    5.5.1.2.6 b). Any time within its 30 seconds passes.
+    5.5.1.2.6 b). Any time from T3411 to its 30 seconds passes.
   - >-
     The table for step 3 needs TMSI-1 and LAI-1, so the card holds them. A second CSG on the card shows that
     only one is removed.
 include: [cells]
 values: {csg: 2, other_csg: 3}
+variants:
+  default: {summary: Only the EPS files are judged at step 9}
+  multi-rat: {summary: "The ME also has UTRAN or GERAN, so its PS update status is judged too"}
 
 card:
   base: test-usim
@@ -58,12 +61,13 @@ steps:
     reject: {cause: 25, protected: no}
     release: yes
   - step: "6"
-    text: Within 30 seconds the ME sends the same ATTACH REQUEST on cell B.
+    text: After T3411 (10 seconds), and within 30 seconds, the ME sends the same ATTACH REQUEST on cell B.
     purpose: [1]
     check: yes
     receive:
       message: ATTACH REQUEST
       cell: B
+      not_before: 9
       within: 30
       type: combined
       guti: $guti1
@@ -116,12 +120,19 @@ steps:
 expect:
   - file: EF_ACSGL
     at: "9"
+    purpose: [2]
     entries: ["$home:$other_csg"]
     basis: derived
     clause: TS 24.301 5.5.1.2.5
   - file: EF_EPSLOCI
     at: "9"
     fields: {guti: $guti1, tai: $tai1, status: roaming-not-allowed}
+    basis: derived
+    clause: TS 24.301 5.5.1.2.5
+  - file: EF_PSLOCI
+    at: "9"
+    only: [multi-rat]
+    fields: {status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.301 5.5.1.2.5
   - file: EF_ACSGL

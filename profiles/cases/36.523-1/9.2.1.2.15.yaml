@@ -199,34 +199,40 @@ steps:
 expect:
   - file: EF_EPSLOCI
     at: "15"
+    purpose: [2]
     fields: {guti: none, tai: none, status: not-updated}
     basis: derived
     clause: TS 24.301 5.5.1.2.6
   - file: EF_EPSNSC
     at: "15"
+    purpose: [2]
     fields: {state: invalid}
     basis: derived
     clause: TS 24.301 5.5.1.2.6 and 4.4.2.1
   - file: EF_LOCI
     at: "15"
+    purpose: [3]
     only: [utran, geran]
     fields: {tmsi: none, lai: none, status: not-updated}
     basis: derived
     clause: TS 24.301 5.5.1.3.6
   - file: EF_Keys
     at: "15"
+    purpose: [3]
     only: [utran, geran]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.301 5.5.1.3.6
   - file: EF_PSLOCI
     at: "15"
+    purpose: [3]
     only: [utran, geran]
     fields: {p_tmsi: none, signature: none, rai: none, status: not-updated}
     basis: derived
     clause: TS 24.301 5.5.1.2.6, TS 24.008 4.7.3.1.5
   - file: EF_KeysPS
     at: "15"
+    purpose: [3]
     only: [utran, geran]
     fields: {ksi: 7}
     basis: derived

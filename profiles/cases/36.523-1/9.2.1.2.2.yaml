@@ -132,11 +132,13 @@ expect:
     clause: TS 24.301 5.5.1.2.4 and annex C
   - file: EF_LOCI
     at: "19"
+    purpose: [2]
     fields: {tmsi: none, lai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.301 5.5.1.3.4.3
   - file: EF_Keys
     at: "19"
+    purpose: [2]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.301 5.5.1.3.4.3

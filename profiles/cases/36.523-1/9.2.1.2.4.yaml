@@ -15,6 +15,7 @@ notes:
     a combined one. It is not checked there; step 18 shows that the TMSI is gone.
   - Step 11 checks that the ME is idle on cell A by paging it.
 include: [cells]
+values: {guti2b: $guti2}  # as step 19 allocates it again
 
 card:
   base: test-usim
@@ -105,7 +106,7 @@ steps:
       tmsi_status: no-valid-tmsi
   - step: "19"
     text: Send a combined ATTACH ACCEPT with GUTI-2, LAI-2 and TMSI-2.
-    send: {message: ATTACH ACCEPT, result: combined, guti: $guti2, lai: $lai2, tmsi: $tmsi2}
+    send: {message: ATTACH ACCEPT, result: combined, guti: $guti2b, lai: $lai2, tmsi: $tmsi2}
   - step: "20"
     text: The ME sends ATTACH COMPLETE.
     check: yes
@@ -122,6 +123,7 @@ expect:
     clause: TS 24.301 5.5.3.2.4 and annex C
   - file: EF_LOCI
     at: "16"
+    purpose: [2]
     fields: {tmsi: none, lai: none, status: not-updated}
     basis: derived
     clause: TS 24.301 5.5.1.3.4.3, TS 24.008 4.1.2.2
@@ -136,7 +138,7 @@ expect:
     basis: derived
     clause: TS 24.301 4.4.2.1 and 5.5.2.2.1
   - file: EF_EPSLOCI
-    fields: {guti: $guti2, tai: $tai2, status: updated}
+    fields: {guti: $guti2b, tai: $tai2, status: updated}
     basis: derived
     clause: TS 24.301 5.5.1.2.4 and annex C
   - file: EF_LOCI

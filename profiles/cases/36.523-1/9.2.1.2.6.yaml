@@ -11,11 +11,11 @@ notes:
   - The text ends with the ME on. The last step switches it off, because an ME may hold values until then.
   - The card starts with keys from an earlier registration, so that their deletion or replacement shows.
   - Update status U3 and GU3 have two codings on the card (TS 31.102 4.2.17 and 4.2.23); either passes.
-  - >-
-    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
-    The case is judged by the requirements that its text quotes.
   - Cell 5/24 runs network operation mode I, since the text demands a combined attach there.
   - An ME with E-UTRAN alone need not touch the CS and PS files, so that variant does not judge them.
+  - >-
+    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
+    For such an ME, the protected variants authenticate before each reject.
 include: [cells]
 variants:
   utran: {summary: The ME has E-UTRAN and UTRAN; cell 5 is used, values: {rats: "eutran, utran"}}
@@ -23,6 +23,11 @@ variants:
     summary: The ME has E-UTRAN and GERAN; cell 24 is used
     values: {rats: "eutran, geran", legacy_rat: geran}
   eutran: {summary: The ME has E-UTRAN alone, values: {rats: eutran}}
+  utran-protected: {summary: As utran but with protected rejects, values: {rats: "eutran, utran"}}
+  geran-protected:
+    summary: As geran but with protected rejects
+    values: {rats: "eutran, geran", legacy_rat: geran}
+  eutran-protected: {summary: As eutran but with protected rejects, values: {rats: eutran}}
 
 card:
   base: test-usim
@@ -49,6 +54,10 @@ steps:
   - step: "3"
     text: The ME sends ATTACH REQUEST on cell A.
     receive: {message: ATTACH REQUEST, cell: A}
+  - step: "3P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [utran-protected, geran-protected, eutran-protected]
+    authenticate: yes
   - step: "4-5"
     text: Send ATTACH REJECT with cause 6 (illegal ME), and release the connection.
     reject: 6
@@ -63,11 +72,11 @@ steps:
     silence: 30
   - step: "10a1"
     text: Make cell 5/24 the serving cell; all others are off.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     cells: 5/24
   - step: "10a3"
     text: The ME sends no ATTACH REQUEST on cell 5/24 for 30 seconds.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     purpose: [1]
     check: yes
     silence: 30
@@ -93,27 +102,31 @@ steps:
       tai: none
       lai: none
       tmsi_status: no-valid-tmsi
+  - step: "14P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [utran-protected, geran-protected, eutran-protected]
+    authenticate: yes
   - step: "15-16"
     text: Send ATTACH REJECT with cause 6 (illegal ME), and release the connection.
     reject: 6
     release: yes
   - step: "17a1"
     text: Switch the ME off.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     power: off
   - step: "17a2"
     text: Make cell 5/24 the serving cell; all others are off.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     cells: 5/24
   - step: "17a3"
     text: Switch the ME on.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     power: on
   - step: "17a5"
     text: >-
       The ME sends a combined GPRS ATTACH REQUEST on cell 5/24 with its IMSI, no key, a deleted RAI, no P-TMSI
       signature and "no valid TMSI".
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     purpose: [2]
     check: yes
     receive:
@@ -128,7 +141,7 @@ steps:
   - step: "17a6-17a9"
     text: >-
       Authenticate the ME and accept the attach with P-TMSI-2, its signature and TMSI-2. The ME completes it.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     authenticate: yes
     accept: {ptmsi: $ptmsi2, signature: $signature2, tmsi: $tmsi2}
   - step: "end"
@@ -148,61 +161,65 @@ expect:
     clause: TS 24.301 5.5.1.3.5 and 4.4.2.1
   - file: EF_LOCI
     at: "11"
-    only: [utran, geran]
+    purpose: [2]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {tmsi: none, lai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_Keys
     at: "11"
-    only: [utran, geran]
+    purpose: [2]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_PSLOCI
     at: "11"
-    only: [utran, geran]
+    purpose: [2]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {p_tmsi: none, signature: none, rai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_KeysPS
     at: "11"
-    only: [utran, geran]
+    purpose: [2]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_EPSLOCI
     at: "17a1"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {guti: none, tai: none, status: roaming-not-allowed}
     basis: derived
     clause: TS 24.301 5.5.1.3.5
   - file: EF_EPSNSC
     at: "17a1"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {state: invalid}
     basis: derived
     clause: TS 24.301 5.5.1.3.5 and 4.4.2.1
   - file: EF_LOCI
     at: "17a1"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {tmsi: none, lai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_Keys
     at: "17a1"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_PSLOCI
     at: "17a1"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {p_tmsi: none, signature: none, rai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_KeysPS
     at: "17a1"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
@@ -219,12 +236,12 @@ expect:
     basis: derived
     clause: TS 24.301 5.5.1.3.5 (this cause forbids no PLMN on the card)
   - file: EF_PSLOCI
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {p_tmsi: $ptmsi2, signature: $signature2, rai: $legacy_rai, status: updated}
     basis: derived
     clause: TS 31.102 5.1.2.1, for what step 17a8 allocates
   - file: EF_LOCI
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {tmsi: $tmsi2, lai: $lai1, status: updated}
     basis: derived
     clause: TS 31.102 5.1.2.1, for what step 17a8 allocates

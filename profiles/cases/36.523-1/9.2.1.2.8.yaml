@@ -11,11 +11,11 @@ notes:
   - The card starts with keys from an earlier registration, so that their deletion or replacement shows.
   - Update status U3 and GU3 have two codings on the card (TS 31.102 4.2.17 and 4.2.23); either passes.
   - >-
-    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
-    The case is judged by the requirements that its text quotes.
-  - >-
     Step 6a3 allocates no TMSI. An ME keeps TMSI-1, or has deleted it on becoming "not updated" as later
     releases demand; both pass.
+  - >-
+    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
+    For such an ME, the protected variants authenticate before each reject.
 include: [cells]
 variants:
   utran: {summary: The ME has E-UTRAN and UTRAN; cell 5 is used, values: {rats: "eutran, utran"}}
@@ -23,6 +23,11 @@ variants:
     summary: The ME has E-UTRAN and GERAN; cell 24 is used
     values: {rats: "eutran, geran", legacy_rat: geran}
   eutran: {summary: The ME has E-UTRAN alone, values: {rats: eutran}}
+  utran-protected: {summary: As utran but with protected rejects, values: {rats: "eutran, utran"}}
+  geran-protected:
+    summary: As geran but with protected rejects
+    values: {rats: "eutran, geran", legacy_rat: geran}
+  eutran-protected: {summary: As eutran but with protected rejects, values: {rats: eutran}}
 
 card:
   base: test-usim
@@ -51,19 +56,23 @@ steps:
   - step: "3"
     text: The ME sends ATTACH REQUEST on cell A.
     receive: {message: ATTACH REQUEST, cell: A}
+  - step: "3P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [utran-protected, geran-protected, eutran-protected]
+    authenticate: yes
   - step: "4-5"
     text: Send ATTACH REJECT with cause 7 (EPS services not allowed), and release the connection.
     reject: 7
     release: yes
   - step: "6a2"
     text: The ME sends LOCATION UPDATING REQUEST on cell 5/24.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     purpose: [1]
     check: yes
     receive: {message: LOCATION UPDATING REQUEST, cell: 5/24}
   - step: "6a3"
     text: Accept the location update and release the connection.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     accept: yes
     release: yes
   - step: "7"
@@ -88,17 +97,17 @@ expect:
     basis: derived
     clause: TS 24.301 5.5.1.3.5 and 4.4.2.1
   - file: EF_PSLOCI
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {p_tmsi: none, signature: none, rai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.301 5.5.1.3.5, TS 24.008 4.7.3.2.4
   - file: EF_KeysPS
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.301 5.5.1.3.5, TS 24.008 4.7.3.2.4
   - file: EF_LOCI
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {tmsi: [$tmsi1, none], lai: $lai1, status: updated}
     basis: derived
     clause: TS 24.301 5.5.1.3.5, TS 31.102 5.1.2.1

@@ -10,11 +10,11 @@ notes:
   - The text ends with the ME on. The last step switches it off, because an ME may hold values until then.
   - The card starts with keys from an earlier registration, so that their deletion or replacement shows.
   - Update status U3 and GU3 have two codings on the card (TS 31.102 4.2.17 and 4.2.23); either passes.
-  - >-
-    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
-    The case is judged by the requirements that its text quotes.
   - The card also starts with a TMSI and a P-TMSI, so that the quoted deletion of them shows.
   - The text checks purpose 2 only on cell 5/24. Step 8A adds the same check on cell I, for every variant.
+  - >-
+    From Release 13 an ME may treat a reject without integrity protection more leniently (TS 24.301 5.3.7b).
+    For such an ME, the protected variants authenticate before each reject.
 include: [cells]
 values: {legacy_rai: $rai9}
 variants:
@@ -23,6 +23,11 @@ variants:
     summary: The ME has E-UTRAN and GERAN; cell 24 is used
     values: {rats: "eutran, geran", legacy_rat: geran}
   eutran: {summary: The ME has E-UTRAN alone, values: {rats: eutran}}
+  utran-protected: {summary: As utran but with protected rejects, values: {rats: "eutran, utran"}}
+  geran-protected:
+    summary: As geran but with protected rejects
+    values: {rats: "eutran, geran", legacy_rat: geran}
+  eutran-protected: {summary: As eutran but with protected rejects, values: {rats: eutran}}
 
 card:
   base: test-usim
@@ -49,6 +54,10 @@ steps:
   - step: "3"
     text: The ME sends ATTACH REQUEST on cell I.
     receive: {message: ATTACH REQUEST, cell: I}
+  - step: "3P"
+    text: Authenticate the ME and start NAS security, so that the reject is protected.
+    only: [utran-protected, geran-protected, eutran-protected]
+    authenticate: yes
   - step: "4-5"
     text: Send ATTACH REJECT with cause 11 (PLMN not allowed), and release the connection.
     reject: 11
@@ -71,11 +80,11 @@ steps:
     silence: 30
   - step: "9a1"
     text: Make cell 5/24 the serving cell; all others are off.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     cells: 5/24
   - step: "9a3"
     text: The ME sends no ATTACH REQUEST on cell 5/24 for 30 seconds.
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     purpose: [2]
     check: yes
     silence: 30
@@ -100,43 +109,46 @@ steps:
 expect:
   - file: EF_EPSLOCI
     at: "7"
+    purpose: [1]
     fields: {guti: none, tai: none, status: roaming-not-allowed}
     basis: derived
     clause: TS 24.301 5.5.1.3.5
   - file: EF_EPSNSC
     at: "7"
+    purpose: [1]
     fields: {state: invalid}
     basis: derived
     clause: TS 24.301 5.5.1.3.5 and 4.4.2.1
   - file: EF_LOCI
     at: "7"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {tmsi: none, lai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_Keys
     at: "7"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_PSLOCI
     at: "7"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {p_tmsi: none, signature: none, rai: none, status: [plmn-not-allowed, area-not-allowed]}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_KeysPS
     at: "7"
-    only: [utran, geran]
+    only: [utran, geran, utran-protected, geran-protected]
     fields: {ksi: 7}
     basis: derived
     clause: TS 24.008 4.7.3.2.4
   - file: EF_FPLMN
     at: "7"
+    purpose: [1]
     entries: [$plmn3]
     basis: derived
-    clause: TS 24.301 5.5.1.3.5; by 5.3.7b, an ME of Release 13 may need a protected reject
+    clause: TS 24.301 5.5.1.3.5
   - file: EF_EPSLOCI
     fields: {guti: $guti7, tai: $tai7, status: updated}
     basis: derived
@@ -152,4 +164,4 @@ expect:
   - file: EF_FPLMN
     entries: [$plmn3]
     basis: derived
-    clause: TS 24.301 5.5.1.3.5; by 5.3.7b, an ME of Release 13 may need a protected reject
+    clause: TS 24.301 5.5.1.3.5

@@ -114,14 +114,17 @@ steps:
 
 expect:
   - file: EF_LOCI
+    purpose: [4]
     bytes: $tmsi ${accepting.hex} xxxx xx 00
     basis: stated
     clause: TS 51.010-1 27.5.5
   - file: EF_Kc
+    purpose: [3]
     bytes: xxxxxxxxxxxxxxxx 07
     basis: stated
     clause: TS 51.010-1 27.5.5, where the network does not authenticate
   - file: EF_FPLMN
+    purpose: [2]
     bytes: ${forbidden2.hex} ${forbidden3.hex} ${forbidden4.hex} ${rejecting.hex}
     basis: stated
     clause: TS 51.010-1 27.5.5

@@ -115,14 +115,17 @@ steps:
 
 expect:
   - file: EF_LOCIGPRS
+    purpose: [4]
     bytes: $ptmsi $signature ${accepting.hex} $lac $rac 00
     basis: stated
     clause: TS 51.010-1 27.5a.5
   - file: EF_KcGPRS
+    purpose: [3]
     bytes: xxxxxxxxxxxxxxxx 07
     basis: stated
     clause: TS 51.010-1 27.5a.5, where the network does not authenticate
   - file: EF_FPLMN
+    purpose: [2]
     bytes: ${forbidden2.hex} ${forbidden3.hex} ${forbidden4.hex} ${rejecting.hex}
     basis: stated
     clause: TS 51.010-1 27.5a.5
