@@ -152,7 +152,7 @@ class Result(NamedTuple):
     @property
     def purposes(self) -> list[Purpose]:
         """A purpose is observed through all its steps, or through all that the card shows of it."""
-        purposes = self.case.file.purposes
+        purposes = self.case.purposes
         return [Purpose(number, text, self._purpose(number)) for number, text in purposes.items()]
 
     def with_steps(self, steps: Iterable[StepCheck]) -> Result:
