@@ -1,8 +1,13 @@
 """Rejects without integrity protection (TS 24.301 5.3.7b). T3247 runs for 30 to 60 minutes."""
 
+from dataclasses import replace
+
 import pytest
 
 from support.cli import usimemu
+from usimemu.bench.runner import run_case
+from usimemu.conformance.library import cases_under, find_case, load_case
+from usimemu.conformance.steps.script import playable_script
 
 ON_G = "cells: G, power: on, receive: ATTACH REQUEST"
 AGAIN = "silence: 1800, receive: {message: ATTACH REQUEST, within: 1800}"
@@ -50,6 +55,17 @@ def test_the_home_plmn_is_never_forbidden(play):
     play("cells: A, power: on, receive: ATTACH REQUEST", *[reject(11), AGAIN] * 5, me=ME)
 
 
+@pytest.mark.parametrize("group", ["51.010-1", "34.123-1", "36.523-1", "31.121/7.1", "usimemu"])
+def test_a_lenient_me_passes_a_case_or_at_least_its_protected_variants(group):
+    for name in cases_under(group):
+        variants = list(find_case(name).variants) or [None]
+        for variant in [v for v in variants if v and "protected" in v] or variants:
+            script = playable_script(load_case(name, variant))
+            lenient = script._replace(settings=replace(script.settings, lenient=True))
+            assert run_case(lenient).result.verdict == "pass", (name, variant)
+
+
 def test_the_user_chooses_the_setting():
     usimemu("run", "9.2.1.1.13", "--me", "lenient=yes", status=1)
+    usimemu("run", "9.2.1.1.13", "--me", "lenient=yes", "--variant", "protected")
     assert "lenient" in usimemu("run", "9.2.1.1.13", "--me", "lenint=yes", status=2).output

@@ -10,7 +10,7 @@ from usimemu.me.leniency import Leniency
 from usimemu.me.selection import Selector
 from usimemu.me.sleep import Sleep
 from usimemu.me.subscriber import Subscriber
-from usimemu.nas.cells import Cell
+from usimemu.nas.cells import Cell, Rat
 from usimemu.nas.messages import Domain, Message
 
 
@@ -62,8 +62,8 @@ class Station:
         self.clock.stop("T3240", "T3340", "T3440", "T3540")
 
     def obey(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
-        """Carry out a reject."""
-        doubted = self.settings.lenient and not self.secure
+        """Carry out a reject. In GERAN none is protected, and TS 31.121 7.1.1 has it obeyed."""
+        doubted = self.settings.lenient and not self.secure and cell.rat is not Rat.GERAN
         self.apply(self.leniency.soften(rule, cell, scope) if doubted else rule, cell, scope)
 
     def apply(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
