@@ -43,9 +43,13 @@ def decode(data: bytes, *, uplink: bool | None = None, context: SecurityContext 
 def verified(sealed: Sealed, context: SecurityContext, count: int, uplink: bool) -> Protection | None:
     """What made the MAC, if that is this context at this COUNT."""
     protection = context.protection(sealed.header, count)
-    if protection.algorithm not in ALGORITHMS or protection.cipher not in ALGORITHMS:
-        return None
+    if not has_algorithms(context.algorithms) or (protection.algorithm and sealed.mac == bytes(4)):
+        return None  # an ME's own log has many a MAC of zeros
     return protection if sealed.mac_under(protection, uplink=uplink) == sealed.mac else None
+
+
+def has_algorithms(algorithms: int) -> bool:
+    return algorithms & 7 in ALGORITHMS and algorithms >> 4 & 7 in ALGORITHMS
 
 
 def read_sealed(sealed: Sealed, protection: Protection, uplink: bool | None) -> Message:

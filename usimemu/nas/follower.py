@@ -5,14 +5,12 @@ A MAC is `bad` only under a context that is known to be the one in use. Anything
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from usimemu.auth import kdf
-from usimemu.auth.ciphers import ALGORITHMS
 from usimemu.coding.identities import Imsi, Plmn
 from usimemu.errors import InputError
 from usimemu.nas import decoder
@@ -24,6 +22,7 @@ from usimemu.nas.sealed import Sealed
 __all__ = ["Follower", "Keyring", "Read"]
 
 _KEPT = 8  # contexts, and networks that a capture has named
+_CIPHER_BITS, _NO_KEY = 0x70, 7
 _CHALLENGES, _ANSWERS, _FAILURES = map(frozenset, zip(*AUTHENTICATION.values(), strict=True))
 
 
@@ -44,23 +43,37 @@ class _Challenge:
 class _Held:
     """A context that the ME may be using. Until a MAC has verified, there may be several guesses or none."""
 
-    ksi: int | None
+    ksi: int
+    mapped: bool = False
     algorithms: int | None = None
     guesses: list[SecurityContext] = field(default_factory=list)
     is_sure: bool = False  # that the first guess is right
     challenge: _Challenge | None = None  # from which to guess again, as the capture tells more
+
+    def verify(self, sealed: Sealed, uplink: bool) -> Protection | None:
+        for context in self.guesses:
+            # The next COUNT; one that is repeated or late; one after a gap; one that starts again.
+            likely = sealed.count_from(context.next_count(uplink))
+            counts = (likely, likely - sealed.modulus, likely + sealed.modulus, sealed.sequence)
+            for count in dict.fromkeys(count for count in counts if 0 <= count < 2**24):
+                if protection := decoder.verified(sealed, context, count, uplink):
+                    context.used(count, uplink)
+                    self.guesses, self.is_sure, self.challenge = [context], True, None
+                    self.algorithms = context.algorithms
+                    return protection
+        return None
 
 
 @dataclass
 class _System:
     """EPS or 5GS."""
 
-    held: deque[_Held] = field(default_factory=lambda: deque([_Held(None)], _KEPT))  # the first is in use
+    held: list[_Held] = field(default_factory=lambda: [_Held(_NO_KEY)])  # the first is in use
     challenges: dict[int | None, _Challenge] = field(default_factory=dict)  # by KSI, until taken into use
 
     def use(self, held: _Held) -> None:
         if held is not self.held[0]:
-            self.held = deque([held, *(other for other in self.held if other is not held)][:_KEPT], _KEPT)
+            self.held = [held, *(other for other in self.held if other is not held)][:_KEPT]
 
 
 class Follower:
@@ -72,7 +85,7 @@ class Follower:
         self._plmns: dict[Plmn, None] = {}
         self._systems = {False: _System(), True: _System()}
         self._last: dict[Layer, _Challenge] = {}
-        self._me_detached: bool | None = None
+        self._accept_goes_up: bool | None = None
 
     def read(
         self, data: bytes, *, uplink: bool | None, plmn: Plmn | None = None, deciphered: bool = False
@@ -88,11 +101,10 @@ class Follower:
             message, uplink = self._open(sealed, uplink, deciphered)
         if uplink is None:
             uplink = decoder.direction_of(message)
-        if message.name is Name.DETACH_REQUEST:
-            self._me_detached = uplink
+        if message.name in (Name.DETACH_REQUEST, Name.DEREGISTRATION_REQUEST):
+            self._accept_goes_up = not uplink
         elif message.name in (Name.DETACH_ACCEPT, Name.DEREGISTRATION_ACCEPT) and uplink is None:
-            is_5g = message.layer is Layer.FGMM
-            uplink = self._is_answer_of_me(sealed.text if sealed else data, is_5g)
+            uplink = self._accept_goes_up
         self._note_identities(message)
         return Read(message, uplink, self._authenticate(message, plmn))
 
@@ -110,17 +122,12 @@ class Follower:
                 )
         return False
 
-    def _is_answer_of_me(self, plain: bytes, five_g: bool) -> bool | None:
-        if five_g:  # each direction has a message type of its own
-            return plain[2:3] == b"\x48"
-        return None if self._me_detached is None else not self._me_detached
-
     def _note_identities(self, message: Message) -> None:
         suci = message.suci
         if message.imsi and message.imsi.problem is None:
             self._shown_supi = message.imsi.digits
-        elif suci and not suci.scheme:
-            self._shown_supi = suci.supi(suci.output)
+        elif suci:  # a concealed one may be of another card
+            self._shown_supi = None if suci.scheme else suci.supi(suci.output)
         named = [each.plmn for each in (message.guti, message.tai, *(message.tai_list or ())) if each]
         for plmn in (*named, *([suci.home] if suci and isinstance(suci.home, Plmn) else [])):
             self._plmns[plmn] = None
@@ -163,7 +170,7 @@ class Follower:
         return list(dict.fromkeys(filter(None, named)))
 
     def _supis(self) -> list[str]:
-        return list(dict.fromkeys(filter(None, (self._shown_supi, self.supi))))
+        return list(dict.fromkeys(filter(None, (self._shown_supi, self.supi, *self.keyring.supis))))
 
     def _roots(self, challenge: _Challenge) -> Iterator[bytes]:
         """Each K_ASME or K_AMF that it may have given."""
@@ -189,23 +196,25 @@ class Follower:
         system = self._systems[sealed.five_g]
         if not sealed.is_ciphered:  # it may name its context
             self._choose(system, decoder.read_unchecked(sealed, uplink), sealed)
+        if not system.held[0].is_sure:
+            self._guess(system.held[0], sealed.five_g)
         directions = (True, False) if uplink is None else (uplink,)
-        for held in system.held:
+        for held in (*system.held[: 1 if deciphered else None], *self._stored(sealed.five_g)):
             for direction in directions:
-                if protection := self._verify(held, sealed, direction):
+                if protection := held.verify(sealed, direction):
                     system.use(held)
                     return decoder.read_sealed(sealed, protection, direction), direction
         held = system.held[0]
         mac = Check.BAD if held.is_sure and not deciphered else Check.UNCHECKED
-        cipher = (held.algorithms or 0) >> 4 & 7
-        if deciphered or not cipher or not sealed.is_ciphered:
+        is_plain = held.algorithms is not None and not held.algorithms & _CIPHER_BITS
+        if is_plain or not sealed.is_ciphered:
+            return decoder.read_sealed(
+                sealed, Protection(sealed.header, sealed.sequence, mac=mac), uplink
+            ), uplink
+        if deciphered or held.algorithms is None:
             message = decoder.read_unchecked(sealed, uplink, mac)
             if message.name is not Name.CIPHERED:
                 return message, uplink
-            if held.algorithms is not None and not cipher:
-                return decoder.read_sealed(
-                    sealed, Protection(sealed.header, sealed.sequence, mac=mac), uplink
-                ), uplink
         for direction in directions if held.is_sure else ():
             context = held.guesses[0]
             keys = context.protection(sealed.header, sealed.count_from(context.next_count(direction)))
@@ -214,50 +223,44 @@ class Follower:
                 return message, direction
         return decoder.ciphered(sealed, mac), uplink
 
+    def _stored(self, five_g: bool) -> list[_Held]:
+        return [
+            _Held(own.ksi, guesses=[replace(own)]) for own in self.keyring.contexts if own.five_g == five_g
+        ]
+
     def _choose(self, system: _System, message: Message, sealed: Sealed) -> None:
         """Take into use the context that a request or a security mode command names."""
-        if message.ksi is None or message.name in _CHALLENGES or message.name is Name.AUTH_RESULT:
+        ksi, mapped = message.ksi, bool(message.mapped)
+        if ksi is None or message.name in _CHALLENGES or message.name is Name.AUTH_RESULT:
             return
-        ksi = None if message.mapped else message.ksi
-        known = next((held for held in system.held if ksi is not None and held.ksi == ksi), None)
-        stored = [replace(c) for c in self.keyring.contexts if c.ksi == ksi and c.five_g == sealed.five_g]
+        # A SERVICE REQUEST of EPS does not say whether its context is a mapped one.
+        named = [
+            held for held in system.held if held.ksi == ksi and (sealed.is_short or held.mapped == mapped)
+        ]
         if message.name is not Name.SECURITY_MODE_COMMAND:
-            system.use(known or _Held(ksi, guesses=stored))
+            system.use(named[0] if named else _Held(ksi, mapped))
             return
-        held = _Held(ksi, message.algorithms)
-        if ksi is not None and (challenge := system.challenges.pop(ksi, None)):
+        algorithms = message.algorithms or 0
+        held = _Held(ksi, mapped, algorithms)
+        if not mapped and (challenge := system.challenges.pop(ksi, None)):
             held.challenge = challenge
             challenge.request = replace(challenge.request, abba=message.abba or challenge.request.abba)
             self._guess(held, sealed.five_g)
             is_named = challenge.plmn is not None and (self._shown_supi is not None or not sealed.five_g)
             held.is_sure = bool(held.guesses) and is_named
         else:  # new algorithms for an old key; or, if it counts from 0, perhaps a key not seen made
-            old = known.guesses if known else stored
-            held.guesses = [replace(context, algorithms=message.algorithms or 0) for context in old]
-            held.is_sure = known is not None and known.is_sure and sealed.sequence != 0
-            held.challenge = known.challenge if known else None
-        if any((message.algorithms or 0) >> shift & 7 not in ALGORITHMS for shift in (0, 4)):
-            held.is_sure = False
+            old = [*named[:1], *(each for each in self._stored(sealed.five_g) if each.ksi == ksi)]
+            held.guesses = [
+                replace(context, algorithms=algorithms) for each in old for context in each.guesses
+            ]
+            held.is_sure = bool(old) and old[0].is_sure and sealed.sequence != 0
+            held.challenge = old[0].challenge if old else None
+        held.is_sure &= decoder.has_algorithms(algorithms)
         system.use(held)
 
     def _guess(self, held: _Held, five_g: bool) -> None:
-        if held.challenge is not None and held.ksi is not None:
-            tried = {context.kasme for context in held.guesses}
-            roots = dict.fromkeys(root for root in self._roots(held.challenge) if root not in tried)
-            fresh = (SecurityContext(held.ksi, root, 0, 0, held.algorithms or 0, five_g) for root in roots)
-            held.guesses = [*held.guesses, *fresh][-2 * _KEPT :]
-
-    def _verify(self, held: _Held, sealed: Sealed, uplink: bool) -> Protection | None:
-        if not held.is_sure and held is self._systems[sealed.five_g].held[0]:
-            self._guess(held, sealed.five_g)
-        for context in held.guesses:
-            # The next COUNT; one that is repeated or late; one after a gap; one that starts again.
-            likely = sealed.count_from(context.next_count(uplink))
-            counts = (likely, likely - sealed.modulus, likely + sealed.modulus, sealed.sequence)
-            for count in dict.fromkeys(count for count in counts if 0 <= count < 2**24):
-                if protection := decoder.verified(sealed, context, count, uplink):
-                    context.used(count, uplink)
-                    held.guesses, held.is_sure, held.challenge = [context], True, None
-                    held.algorithms = context.algorithms
-                    return protection
-        return None
+        if held.challenge is not None:
+            roots = dict.fromkeys(self._roots(held.challenge))
+            held.guesses = [
+                SecurityContext(held.ksi, root, 0, 0, held.algorithms or 0, five_g) for root in roots
+            ]

@@ -32,6 +32,7 @@ class Keyring:
     def __init__(self, *credentials: Credentials) -> None:
         self.contexts: list[SecurityContext] = []  # from the card's files; they may be out of date
         self.plmns: list[Plmn] = []  # serving networks to try, where a capture names none
+        self.supis: list[str] = []  # the IMSIs and NAIs to try, where a capture conceals them
         self.misfits = 0  # challenges that none of the credentials made
         self._algorithms = [algorithm_for(each) for each in credentials]
         self._learnt: dict[bytes, Agreed] = {}
