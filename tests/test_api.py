@@ -114,4 +114,4 @@ def test_the_plugin_costs_nothing_until_used_and_explains_a_failure(tmp_path):
         [sys.executable, "-m", "pytest", "--strict-markers"], cwd=tmp_path, capture_output=True, text=True
     )
     assert "1 failed, 2 passed" in run.stdout
-    assert "51.010-1/27.5 (mnc3)" in run.stdout and "EF_Kc: sequence, byte 9" in run.stdout
+    assert "51.010-1/27.5 (mnc3)" in run.stdout and "No ME has read or written" in run.stdout

@@ -25,7 +25,7 @@ from usimemu.errors import InputError, LinkError, suggestion
 from usimemu.files.codec import Typed
 from usimemu.files.editing import unit_of, with_bytes, with_value
 from usimemu.files.lookup import codec_of
-from usimemu.reports.report import explanation
+from usimemu.reports.report import explanation, name
 from usimemu.serve.sap import SapServer
 from usimemu.serve.sap_messages import Dialect
 from usimemu.serve.served import ServedCard, Server
@@ -201,7 +201,9 @@ class VirtualCard:
         result = self.verify(case, **options)
         if result.verdict is not Verdict(verdict):
             raise AssertionError(
-                "\n".join([f"expected the verdict {verdict}", *map(printable, explanation(result))])
+                "\n".join(
+                    [f"{name(result)}: expected the verdict {verdict}", *map(printable, explanation(result))]
+                )
             )
         return result
 

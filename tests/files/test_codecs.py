@@ -246,3 +246,13 @@ def test_suci_schemes_point_to_their_keys():
     assert (info.schemes, info.key_at(1), info.key_at(0)) == (((1, 1), (0, 0)), (30, h(KEY)), None)
     assert SuciCalcInfo(info.schemes, info.keys).to_bytes() == data
     assert encode("SUCI_Calc_Info", f"schemes=A:1,null,keys=30:{KEY}", "") == data
+
+
+@pytest.mark.parametrize(
+    ("name", "data"),
+    [("5GS3GPPLOCI", "FF" * 13 + "FEFEFE FEFEFE 01"), ("EPSLOCI", "FF" * 12 + "0AF110 0001 01")],
+)
+def test_a_tai_whose_mcc_is_not_decimal_is_deleted(name, data):
+    found = decode(name, data)
+    assert found.valid and found.summary == "guti none, tai deleted, status not-updated"
+    assert encode(name, "tai=none", data) == h(data)

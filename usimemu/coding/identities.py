@@ -49,8 +49,12 @@ class Plmn:
         return self == NO_PLMN
 
     @property
+    def is_network(self) -> bool:
+        return is_decimal(self.mcc + self.mnc)
+
+    @property
     def problem(self) -> str | None:
-        if self.is_empty or is_decimal(self.mcc + self.mnc):
+        if self.is_empty or self.is_network:
             return None
         return f"{spaced(self.to_bytes())} is not a PLMN: its digits must be 0 to 9"
 
@@ -81,7 +85,7 @@ class Lai:
 
     @property
     def is_deleted(self) -> bool:
-        return self.plmn.is_empty or self.lac in DELETED_AREA_CODES
+        return not self.plmn.is_network or self.lac in DELETED_AREA_CODES
 
     def __str__(self) -> str:
         return f"{self.plmn}/{self.lac:04X}"
@@ -137,7 +141,7 @@ class Tai:
 
     @property
     def is_deleted(self) -> bool:
-        return self.plmn.is_empty or self.tac in DELETED_AREA_CODES
+        return not self.plmn.is_network or self.tac in DELETED_AREA_CODES
 
     def __str__(self) -> str:
         return f"{self.plmn}/{self.tac:04X}"

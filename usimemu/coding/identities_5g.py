@@ -26,7 +26,7 @@ class Tai5g(Tai):
 
     @property
     def is_deleted(self) -> bool:
-        return self.plmn.is_empty or self.tac in (DELETED_TAC_5G, 0)
+        return not self.plmn.is_network or self.tac in (DELETED_TAC_5G, 0)
 
     def __str__(self) -> str:
         return f"{self.plmn}/{self.tac:06X}"

@@ -20,7 +20,6 @@ from usimemu.files.codecs.kinds import (
     Choice,
     Code,
     Identity,
-    is_blank,
     is_none,
 )
 from usimemu.files.codecs.layout import Layout, Packed, Part, part, spare_bits
@@ -126,6 +125,8 @@ class LocationLayout(Layout):
         fields = super().fields(data)
         if not any(map(_PROBLEM, fields)) or not self._has_no_plmn(data):
             return fields
+        if fields[-1].text == "updated" and "deleted" not in (field.text for field in fields):
+            return fields  # nobody is registered in a deleted area, so these digits are a fault
         return [f._replace(text=NONE, problem=None) if f.name == "plmn" else f for f in fields]
 
     def decode(self, data: bytes) -> Decoded:
@@ -160,14 +161,12 @@ class LocationLayout(Layout):
         return data
 
     def _has_no_plmn(self, data: bytes) -> bool:
-        """What stands before a deleted code need not be a PLMN: sysmocom cards come with FF FF 00."""
-        raw = data[self.spans(len(data))["plmn"]]
-        return len(data) >= self.size and self._is_deleted(data) and bool(NETWORK.problem(raw))
+        """An area with other digits than 0 to 9 is deleted (TS 24.301 9.9.3.32)."""
+        return len(data) >= self.size and not Plmn.from_bytes(data[self.spans(len(data))["plmn"]]).is_network
 
     def _is_deleted(self, data: bytes) -> bool:
-        spans = self.spans(len(data))
-        code = data[spans[self.codes[0]]]
-        return is_blank(data[spans["plmn"]]) or code in AREA_CODE.deleted(code)
+        code = data[self.spans(len(data))[self.codes[0]]]
+        return self._has_no_plmn(data) or code in AREA_CODE.deleted(code)
 
 
 LOCI = LocationLayout(Loci.parts(), "lai", "lac")
