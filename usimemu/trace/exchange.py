@@ -35,7 +35,7 @@ class Injection(NamedTuple):
 class Cut(NamedTuple):
     """A command of which the end or the answer is missing, so that its effect is not known."""
 
-    command: bytes  # as much of it as there is; empty for noise
+    command: bytes  # as much as there is: one byte of noise, or none where only an answer was seen
     time: float | None = None
     where: str = ""  # in its file
 

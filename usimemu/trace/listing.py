@@ -11,7 +11,8 @@ from usimemu.coding.fcp import FileHeader, Structure
 from usimemu.coding.keys import key_name
 from usimemu.coding.path import FilePath
 from usimemu.coding.text import counted
-from usimemu.files.codec import RAW, Decoded
+from usimemu.files.catalogue.index import EFS
+from usimemu.files.codec import RAW, Codec, Decoded
 from usimemu.files.history import Contents
 from usimemu.files.lookup import codec_of, full_name
 from usimemu.trace.contents import Access, Action, Knowledge
@@ -128,4 +129,23 @@ def _decode(path: FilePath, access: Access, contents: Contents) -> Decoded | Non
         return None
     if contents.record_length:
         return codec.decode(access.data) if len(access.data) == contents.record_length else None
-    return codec.decode(contents.data) if contents.complete else None
+    whole = codec.decode(contents.data) if contents.complete else None
+    if whole and (contents.sized or not whole.problem):
+        return whole
+    return (
+        _decode_part(codec, contents, EFS[path].size if path in EFS else 0)
+        if whole or access.action is Action.WRITE
+        else None
+    )
+
+
+def _decode_part(codec: Codec, contents: Contents, usual_size: int) -> Decoded | None:
+    """The fields whose bytes are known. A terminal may update just one, such as the KSI."""
+    size = len(contents.data) if contents.sized else usual_size
+    marks = contents.marks.ljust(size, b"\x00")
+    data = bytes(byte if seen else 0xFF for byte, seen in zip(contents.data.ljust(size), marks, strict=True))
+    fields = [
+        f for f in codec.decode(data).fields if f.raw and 0 not in marks[f.offset : f.offset + len(f.raw)]
+    ]
+    summary = ", ".join(f"{field.name} {field.text}" for field in fields)
+    return Decoded(contents.data, tuple(fields), f"{summary} (part of the file)") if fields else None

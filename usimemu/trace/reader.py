@@ -22,6 +22,7 @@ from usimemu.trace.tracker import WRITES
 _IMAGE_MAGIC = b"SQLite format 3"
 _GZIP_MAGIC = b"\x1f\x8b"
 _PROGRESS_EVERY, _MOST_WARNINGS = 2048, 10
+_CUTS = {0: "answers a command that is missing", 1: "is noise"}  # by how much there is of the command
 _START = 512  # bytes by which a format is told
 
 Warn = Callable[[str], None]
@@ -81,9 +82,7 @@ class TraceFile:
     def _warn_of(self, cut: Cut) -> None:
         self._cuts += 1
         if self._cuts <= _MOST_WARNINGS:
-            what = (
-                "is noise or a stray answer" if len(cut.command) < 2 else "ends an exchange that is cut off"
-            )
+            what = _CUTS.get(len(cut.command), "ends an exchange that is cut off")
             effect = "; what it wrote is unknown" if cut.command[1:] and cut.command[1] in WRITES else ""
             more = ". Further ones are skipped in silence" if self._cuts == _MOST_WARNINGS else ""
             self._warn(f"{self.path}, {cut.where} {what}, and is skipped{effect}{more}")

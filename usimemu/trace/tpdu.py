@@ -62,11 +62,13 @@ def whole_exchange(command: bytes, response: bytes, time: float | None) -> Excha
 
 def sniffed(tpdu: bytes, time: float | None) -> Exchange | Cut:
     """A sniffer also forwards what the power cut short, and noise."""
-    return whole_exchange(*from_tpdu(tpdu, time)) if len(tpdu) >= HEADER + 2 else Cut(tpdu, time)
+    return whole_exchange(*from_tpdu(tpdu, time)) if len(tpdu) >= HEADER + 2 else Cut(tpdu or b"\x00", time)
 
 
 def sniffed_reset(atr: bytes, time: float | None) -> Reset | Cut:
-    return Reset(atr, time) if len(atr) >= 2 and atr.startswith(CONVENTIONS) else Cut(b"", time)
+    return (
+        Reset(atr, time) if len(atr) >= 2 and atr.startswith(CONVENTIONS) else Cut(atr[:1] or b"\x00", time)
+    )
 
 
 def to_tpdus(exchange: Exchange) -> Iterator[bytes]:

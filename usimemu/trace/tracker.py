@@ -105,6 +105,9 @@ class Tracker:
             return self._cut(_parse(record.command)[0])
         if isinstance(record, Reset):
             self.reset()
+        elif isinstance(record, Cut) and not record.command:  # what was lost may have been a selection
+            self._places.clear()
+            self._waiting.clear()
         elif isinstance(record, Selection):
             paths = [path for path in record.paths if path in self._has] or record.paths
             self._places[0] = self.survey.at(paths[0]) if paths else Place()

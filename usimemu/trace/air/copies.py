@@ -11,6 +11,9 @@ from usimemu.trace.air.sightings import Sighting
 _SECONDS = 10  # the longest that a request takes from the ME's log to the network's
 _MOST_HELD = 2000
 _EPS, _FIVE_G = 0x07, 0x7E
+_PADDING = bytes(6)  # after a Qualcomm modem's plain copy of what it sends: room for the header
+_SERVICE_REQUEST = b"\xc7"
+_UNSIGNED_REQUEST = _SERVICE_REQUEST + bytes(3)
 _CIPHERED = (2, 4)  # security header types
 
 Timed = TypeVar("Timed", bound=tuple[float, Any])
@@ -51,7 +54,7 @@ def split_header(data: bytes) -> tuple[bytes, bytes]:
 
 
 def _length(sighting: Sighting) -> int:
-    return len(split_header(sighting.data)[1])
+    return len(split_header(sighting.data)[1].removesuffix(_PADDING))
 
 
 def _is_copy(new: Sighting, first: Sighting) -> bool:
@@ -72,8 +75,10 @@ def _reads_as(one: Sighting, other: Sighting) -> bool:
         macs = {header[-5:-1], other_header[-5:-1]} - {bytes(4)}  # srsUE logs its own before it signs them
         if header[:-5] != other_header[:-5] or header[-1] != other_header[-1] or len(macs) > 1:
             return False
-    if text == other_text:
+    if text.removesuffix(_PADDING) == other_text.removesuffix(_PADDING):
         return True
+    if text[:1] == other_text[:1] == _SERVICE_REQUEST:
+        return _UNSIGNED_REQUEST in (text, other_text)
     if one.plain == other.plain:
         return False
     sent, copy = (other_header, one.data) if one.plain else (header, other.data)

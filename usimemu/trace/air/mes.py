@@ -173,9 +173,12 @@ class Population:
     def _identified(self, message: Message, s_tmsi: int | None) -> Me | None:
         if message.imsi:
             return self._by_imsi.get(message.imsi)
-        identities = [*_temporaries(message), ("m_tmsi", s_tmsi or 0)]
-        me = next(filter(None, map(self._by_temporary.get, identities)), None)
-        return me.resolved() if me else None
+        identities = [*_temporaries(message), *([] if s_tmsi is None else [("m_tmsi", s_tmsi)])]
+        if me := next(filter(None, map(self._by_temporary.get, identities)), None):
+            return me.resolved()
+        # Zeros that no network gave out stand for no identity, and so for the ME that was heard last.
+        is_blank = identities and not any(number for _, number in identities)
+        return next(reversed(self._followers)).resolved() if is_blank and self._followers else None
 
     def _learn(
         self, connection: Connection, number: int, message: Message, uplink: bool, res_ok: bool | None
@@ -185,7 +188,7 @@ class Population:
             me = self._named(connection, number, me, message.imsi)
         for identity in _temporaries(message):
             me.ours |= uplink and identity[1] in self._known
-            if not uplink or identity not in self._by_temporary:
+            if not uplink or (identity[1] and identity not in self._by_temporary):
                 self._by_temporary[identity] = me
         me.ours |= message.rand in self._card_rands
         if res_ok is not None:
