@@ -20,7 +20,7 @@ from usimemu.nas.encoder import encode
 from usimemu.nas.loader import pycrate
 from usimemu.nas.messages import Layer, Name
 from usimemu.trace import gsmtap
-from usimemu.trace.exchange import Record
+from usimemu.trace.exchange import Injection, Record
 from usimemu.trace.recorder import Warn, open_recorder
 from usimemu.trace.timeline import CardOff, CellsSet, Event, Powered, Released, Transmission
 
@@ -38,7 +38,7 @@ class _Ngap(NamedTuple):
     uplink: bool
 
 
-Packet = bytes | _Ngap | Record  # the bytes are a GSMTAP datagram
+Packet = bytes | _Ngap | Record | Injection  # the bytes are a GSMTAP datagram
 
 
 def check_capture(path: Path) -> None:
