@@ -14,7 +14,7 @@ from usimemu.coding.suci import Suci
 from usimemu.errors import InputError
 from usimemu.nas import ngap
 from usimemu.nas.broadcast import system_information
-from usimemu.nas.carriers import PROTOCOLS, unwrap
+from usimemu.nas.carriers import PROTOCOLS, Carried, unwrap
 from usimemu.nas.cells import Access, Cell, Rat
 from usimemu.nas.decoder import decode, direction_of
 from usimemu.nas.elements import replayed_capabilities
@@ -158,3 +158,18 @@ def test_system_information_is_read_in_each_technology():
         assert [unwrap(*block).broadcast for block in system_information(cell)] == [(cell,)]
     master, first = (unwrap(*block) for block in system_information(Cell("", Rat.UTRAN, plmn, 5, 6)))
     assert (master.plmn, first.lac, first.rac) == (plmn, 5, 6)
+
+
+@pytest.mark.parametrize(
+    ("protocol", "pdu", "said"),
+    [
+        # As tshark reads them: ULInformationTransfer, and RRCRelease or its like.
+        ("lte-rrc.ul.dcch", "480040e940", {"uplink": True, "nas": (h("074a"),)}),
+        ("lte-rrc.dl.dcch", "2802", {"uplink": False, "released": True}),
+        ("nr-rrc.ul.dcch", "3a01bf002180", {"uplink": True, "nas": (h("7e0043"),)}),
+        ("nr-rrc.dl.dcch", "1000", {"uplink": False, "released": True}),
+        ("rrc.ul.dcch", "6c000828d8", {"uplink": True, "nas": (h("051b"),)}),
+    ],
+)
+def test_rrc_carries_nas_and_releases(protocol, pdu, said):
+    assert unwrap(protocol, h(pdu)) == Carried(**said)
