@@ -10,16 +10,14 @@ from usimemu.conformance.case import Case
 from usimemu.conformance.steps.actions import Unwritten
 from usimemu.errors import InputError
 from usimemu.files.history import Event as FileEvent
-from usimemu.files.history import Observation
+from usimemu.files.history import Observation, Signs
 from usimemu.files.lookup import codec_of, find, name_of
 from usimemu.trace.contents import Knowledge
 from usimemu.trace.exchange import Exchange
 from usimemu.trace.timeline import CardExchange, CardReset
 from usimemu.trace.tracker import Tracker
 
-_USIM = bytes.fromhex("A00000008710")  # how its AID starts
-_ENDS_APPLICATION = 0x40  # in P2 of SELECT
-_TERMINATING = 2  # P1 of STATUS
+_ANSWERED = (bytes([Ins.AUTHENTICATE]), bytes([Ins.GET_RESPONSE]))
 _AUTS = b"\xdc\x0e"
 
 
@@ -39,7 +37,7 @@ class CardWatch:
         self._imsis = {found.data for path in find("EF_IMSI") if (found := case.card.read(path))}
         self._holder = case.card.holder
         self._fresh = True
-        self._tracker = Tracker()
+        self._tracker, self._signs = Tracker(case.card.files), Signs()
         known = {rule.path: found for rule in rules if (found := case.card.read(rule.path))}
         self._files = Knowledge(self._tracker.survey, self._holder, known, set(known)) if known else None
 
@@ -47,23 +45,24 @@ class CardWatch:
         """True if it shows an ME starting, and False if stopping. A reader also resets an idle card."""
         if isinstance(event, CardReset):
             self._tracker.reset()
+            self._signs.reset()
             self._fresh = True
             return None
-        command, response = event.command.ljust(5, b"\x00"), event.response
+        command, response = event.command, event.response
         if self._files:
-            step = self._tracker.follow(Exchange(event.command, response))
+            step = self._tracker.follow(Exchange(command, response))
             for seen in self._files.apply(step.place, step.access) if step.place and step.access else ():
                 self._observe(seen, event.at.time)
-        cla, ins, p1, p2 = command[:4]
-        if ins == Ins.AUTHENTICATE:
+        told = self._signs.of(command, response)
+        sign = told.event if told else None
+        if sign is FileEvent.AUTHENTICATED:
             self.authenticated, self.refused_sqn = True, False
-        self.refused_sqn |= ins in (Ins.AUTHENTICATE, Ins.GET_RESPONSE) and response.startswith(_AUTS)
+        self.refused_sqn |= command[1:2] in _ANSWERED and response.startswith(_AUTS)
         self.has_own_imsi |= response[:-2] in self._imsis
-        selects_usim = (cla, ins) == (0, Ins.SELECT) and command.startswith(_USIM, 5)
-        if (selects_usim and p2 & _ENDS_APPLICATION) or (cla, ins, p1) == (0x80, Ins.STATUS, _TERMINATING):
+        if sign is FileEvent.TERMINATING:
             return False
         self.starts += self._fresh
-        starting, self._fresh = self._fresh or selects_usim, False
+        starting, self._fresh = self._fresh or sign is FileEvent.USIM_SELECTED, False
         return starting or None
 
     def _observe(self, seen: Observation, time: float) -> None:

@@ -57,7 +57,7 @@ def check_request(
     seen = scene.traffic.named(heard)
     if faults := "; ".join(text for text, excuse in found if excuse is None):
         if late := scene.began_late(heard):
-            findings.undecided(step, f"{seen}: {faults}; {late}")
+            findings.left(step, f"{seen}: {faults}; {late}")
         findings.failed(step, f"{seen}: {faults}")
         if scene.played:
             findings.stop(step)
@@ -312,9 +312,7 @@ def _from_network(scene: Scene, what: str, is_it: Callable[[Message], bool]) -> 
             _departure(scene, what, item)
         else:
             scene.ignore(item)
-    scene.findings.undecided(
-        scene.step, f"the network should have sent {what}, but the evidence ends before that"
-    )
+    scene.findings.left(scene.step, f"the network should have sent {what}, but the evidence ends before that")
 
 
 def _from_me(scene: Scene, *names: Name, within: float = ANSWER_TIME) -> Hearing:
@@ -349,7 +347,7 @@ def _from_me(scene: Scene, *names: Name, within: float = ANSWER_TIME) -> Hearing
         ):
             findings.left(step, f"{expected}, but the connection ended first; a message may have been lost")
         if covered < (patience if item is None else end):
-            findings.undecided(step, f"{expected}, but the evidence ends before that")
+            findings.left(step, f"{expected}, but the evidence ends before that")
     elif item is not None:
         findings.left(step, f"{expected}, but the connection ended first; a message may have been lost")
     findings.fail(step, f"{expected}, but the ME sent nothing for {min(end, limit) - began:.0f} s")

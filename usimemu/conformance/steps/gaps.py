@@ -437,11 +437,11 @@ class Gap:
         self._pass_what_is_over(last if self.off_since is None else self.off_since)
         if scene.position < self.end:
             self._reach(scene.position + 1, last, "")
-            self.findings.stop(self.moves[scene.position - 1].step)
+            self.findings.left(self.moves[scene.position - 1].step, "")
         if self.wanted and self.wanted.optional:
             return None
         ended = "the evidence ends" if self.off_since is None else "the ME was switched off"
-        self.findings.undecided(self.closing.step, f"{ended} where the case {self._awaits()}")
+        self.findings.left(self.closing.step, f"{ended} where the case {self._awaits()}")
         return None
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from usimemu.conformance.steps import exchanges
 from usimemu.conformance.steps.actions import (
@@ -26,7 +26,7 @@ from usimemu.conformance.steps.moves import Move, among, on_cells
 from usimemu.conformance.steps.outcome import StepChecked, StepsOutcome, StopError
 from usimemu.conformance.steps.scene import BY_NETWORK, Scene, Waiting
 from usimemu.conformance.steps.script import Script
-from usimemu.conformance.steps.traffic import INSTANT, REQUESTS, Heard
+from usimemu.conformance.steps.traffic import INSTANT, REQUESTS, Heard, Sign
 from usimemu.conformance.verdict import StepCheck, Verdict, unobserved_step
 from usimemu.trace.timeline import AirMessage, Event, Moment
 
@@ -72,8 +72,7 @@ class _Judge:
             case Page():
                 yield from exchanges.page(scene, action)
 
-    def _outcome(self, last: int | None = None) -> StepsOutcome:
-        """Of the steps up to `last`."""
+    def _outcome(self) -> StepsOutcome:
         scene, findings = self._scene, self._findings
         if scene.kept_back and any(own is not None for own in scene.kept_back[1].values()):
             place, elements = scene.kept_back
@@ -82,7 +81,7 @@ class _Judge:
         done = scene.step if scene.position < len(scene.moves) else len(findings.steps)
         ended = stop is not None and (findings.outcome(stop, whole=False) or (Verdict.FAIL,))[0]
         checks, unseen = [], []
-        for place, (step, actions) in enumerate(scene.script.steps[: None if last is None else last + 1]):
+        for place, (step, actions) in enumerate(scene.script.steps):
             found = findings.outcome(place, whole=place < done)
             is_due = step.check and any(map(observes, actions)) and place >= done
             if (
@@ -297,9 +296,7 @@ class CaptureJudge(_Judge):
         """The card is known to hold the case's IMSI."""
         self._scene.card.has_own_imsi = True
 
-    def read(self, events: Iterable[Event]) -> StepsOutcome:
-        for event in events:
-            self.feed(event)
+    def finish(self) -> StepsOutcome:
         self._traffic.elapsed = math.inf
         if not self._over:
             self._go_on()
@@ -309,6 +306,9 @@ class CaptureJudge(_Judge):
         scene, moves = self._scene, self._scene.moves
         while not scene.recordings.has_air() and self._traffic.elapsed < math.inf:
             yield
+        signs = [item for item in self._traffic.queue if isinstance(item, Sign)]
+        self._traffic.queue.clear()
+        self._traffic.queue.extend(sign._replace(time=scene.now) for sign in signs[-1:] if sign.on)
         while scene.position < len(moves):
             end = next((at for at in range(scene.position, len(moves)) if _is_message(moves[at])), len(moves))
             action = moves[end].action if end < len(moves) else None

@@ -70,16 +70,14 @@ class Findings:
         self.failed(step, reason)
         self.stop(step)
 
-    def undecided(self, step: int, reason: str) -> NoReturn:
-        """The evidence does not say what became of this step."""
-        unread = self.doubts.get("unread")
-        self.unsure(step, f"{reason}; {unread.reason}" if unread else reason)
-        self.stop(step)
-
     def left(self, step: int, reason: str) -> NoReturn:
-        """The network or the operator left the case, so the card may hold anything."""
-        self.card_doubts["left"] = Doubt(f"the run left the case at step {self.number(step)}", None, step)
-        self.undecided(step, reason)
+        """The network, the operator or the recording left the case here, so the card may hold anything."""
+        self.card_doubts["left"] = Doubt(
+            f"the steps could not be followed beyond {self.number(step)}", None, step
+        )
+        unread = self.doubts.get("unread")
+        self.unsure(step, f"{reason}; {unread.reason}" if unread and reason else reason)
+        self.stop(step)
 
     def stop(self, step: int) -> NoReturn:
         self.stopped_at = step

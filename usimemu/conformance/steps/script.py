@@ -38,6 +38,7 @@ from usimemu.conformance.steps.actions import (
     User,
     Wait,
 )
+from usimemu.conformance.steps.command_rules import read_rules
 from usimemu.conformance.steps.elements import (
     ANY_ACCEPT,
     ANY_REJECT,
@@ -78,6 +79,7 @@ def read_script(case: Case) -> Script:
     """Refuses a faulty case file, so do this before a card is prepared."""
     reader = _ActionReader(case.cells.entries(), case.card, case.cards)
     steps = tuple((step, reader.read(step)) for step in case.steps)
+    read_rules(case)
     levels = (action.levels for _, actions in steps for action in actions if isinstance(action, SetCells))
     cells = tuple(dict.fromkeys(cell for each in levels for cell in each))
     usual = Settings(rats=frozenset(Rat)) if any(cell.rat is Rat.NR for cell in cells) else None
