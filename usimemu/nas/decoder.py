@@ -148,8 +148,6 @@ class _Reading(NamedTuple):
             found["res"] += parts["RESExt"]
         if found.get("suci"):
             found["imsi"] = found["suci"].imsi
-        if eap := found.get("eap"):
-            found |= {"rand": eap.rand, "autn": eap.autn, "res": eap.res, "auts": eap.auts}
         if found.get("container"):
             found |= _session(found["container"])
         if self.layer is Layer.FGMM and "NASContainer" in parts and decipher is not _no_deeper:

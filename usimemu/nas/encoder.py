@@ -8,7 +8,7 @@ from usimemu.errors import InputError
 from usimemu.nas.elements import FLAGS, coding_of
 from usimemu.nas.grammar import grammar_of
 from usimemu.nas.layouts import LAYOUTS, Layout
-from usimemu.nas.messages import NOT_CLEARTEXT, Header, Layer, Message, Name
+from usimemu.nas.messages import IN_EAP, NOT_CLEARTEXT, Header, Layer, Message, Name
 from usimemu.nas.sealed import Sealed, cipher
 
 _SHORT_RES = 4  # what MM and GMM have room for; the rest goes into an extension
@@ -74,6 +74,6 @@ def _parts(message: Message, layout: Layout) -> dict[str, bytes]:
 
 def _is_repeated(message: Message, element: str) -> bool:
     """Whether it only shows what another element holds."""
-    if element in ("rand", "autn", "res", "auts"):
-        return message.eap is not None and message.name is not Name.AUTH_FAILURE
+    if element in IN_EAP:
+        return message.eap is not None
     return element in ("session", "pti", "esm_info") or (element == "imsi" and message.suci is not None)

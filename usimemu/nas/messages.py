@@ -15,6 +15,7 @@ from usimemu.coding.suci import Suci
 from usimemu.nas.eap import Eap
 
 DEACTIVATED = -1  # as the value of a timer
+IN_EAP = ("rand", "autn", "res", "auts")
 
 
 class Layer(Enum):
@@ -239,7 +240,7 @@ class Message:
     res: bytes | None = None
     auts: bytes | None = None
     abba: bytes | None = None
-    eap: Eap | None = None  # `rand`, `autn`, `res` and `auts` then only repeat what it holds
+    eap: Eap | None = None  # the elements IN_EAP are then taken from it
     algorithms: int | None = None  # the byte of TS 24.301 9.9.3.23: ciphering, then integrity
     capabilities: bytes | None = None  # UE network capability in an EMM request, else UE security capability
     ms_capabilities: bytes | None = None  # MS network capability
@@ -252,6 +253,10 @@ class Message:
     inner: Message | None = None  # the whole request inside SECURITY MODE COMPLETE of 5GMM
     partial: bool = False  # a REGISTRATION REQUEST of which the elements NOT_CLEARTEXT may be kept back
     protection: Protection | None = None
+
+    def __post_init__(self) -> None:
+        for element in IN_EAP if self.eap else ():
+            object.__setattr__(self, element, getattr(self.eap, element))
 
     def elements(self) -> dict[str, str]:
         """The elements that are present, spelt as a case file spells them."""
