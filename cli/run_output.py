@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from usimemu.bench.runner import Run, card_record
+from usimemu.bench.runner import Run
+from usimemu.bench.tap import Injected
 from usimemu.conformance.case import ONLY_VARIANT
 from usimemu.conformance.steps.outcome import StepChecked
 from usimemu.conformance.verdict import Verdict
-from usimemu.nas.messages import Message
-from usimemu.reports.chart import Chart, Kind, Row
+from usimemu.reports.chart import Chart, Row, elements_of
 from usimemu.reports.report import extent, score
 from usimemu.trace.timeline import (
     Activity,
@@ -19,25 +19,29 @@ from usimemu.trace.timeline import (
     Released,
     StepBegan,
     Transmission,
+    Unreadable,
 )
 
 from .output import Part, say, say_table
 from .verdict_output import marked, say_result
 
-# Of no meaning to a reader; with the XOR algorithm they give K away.
-_OPAQUE = ("rand", "autn", "res", "auts")
-
 
 def say_run(run: Run) -> None:
-    for event in run.events:
-        time = (f"{_clock(event.at.time):>6}  ", "dim")
-        if isinstance(event, StepBegan):
-            say(time, (f"step {event.at.step}", "bold"), f"  {event.text}")
-        elif described := _describe(event):
-            who, colour, *what = described
-            say(time, "  ", (f"{who:<12}", colour), " ", *what)
+    for line in filter(None, map(line_of, run.events)):
+        say(*line)
     say()
     say_result(run.result)
+
+
+def line_of(event: Event) -> tuple[Part, ...]:
+    """Empty for an event that the timeline does not show."""
+    time = (f"{minutes(event.at.time):>6}  ", "dim")
+    if isinstance(event, StepBegan):
+        return time, (f"step {event.at.step}", "bold"), f"  {event.text}"
+    if described := _describe(event):
+        who, colour, *what = described
+        return time, "  ", (f"{who:<12}", colour), " ", *what
+    return ()
 
 
 def say_summary(runs: Sequence[Run], verdict: Verdict) -> None:
@@ -60,45 +64,20 @@ def say_summary(runs: Sequence[Run], verdict: Verdict) -> None:
 def chart_of(run: Run) -> tuple[Row, ...]:
     chart = Chart()
     for event in run.events:
-        if record := card_record(event):
-            chart.add_record(record, event.at.time)
-        elif row := _row(event):
-            chart.add(row._replace(time=event.at.time))
+        chart.add_event(event)
     return chart.rows()
-
-
-def _row(event: Event) -> Row | None:
-    if isinstance(event, Transmission):
-        message = event.message
-        tag = f"cell {event.cell.name}" + (", protected" if message.protection else "")
-        kind = Kind.UPLINK if event.uplink else Kind.DOWNLINK
-        return Row(kind, message.name.value, ", ".join(_elements(message)), tag=tag)
-    if isinstance(event, StepBegan):
-        return Row(Kind.STEP, f"Step {event.at.step}", event.text)
-    if isinstance(event, StepChecked):
-        return Row(Kind.CHECK, f"Step {event.at.step}", event.detail, verdict=event.verdict)
-    if isinstance(event, Activity):
-        return Row(Kind.ACTIVITY, event.text)
-    if isinstance(event, Released):
-        how = "is released from" if event.by_network else "leaves"
-        return Row(Kind.ACTIVITY, f"{how} its connection on cell {event.cell.name}")
-    return None
-
-
-def _elements(message: Message) -> list[str]:
-    return [f"{name} {text}" for name, text in message.elements().items() if name not in _OPAQUE]
 
 
 def _describe(event: Event) -> tuple[str, str, Part, Part] | None:
     """Who acts, in which colour, and what happens."""
     if isinstance(event, Transmission):
         message = event.message
-        elements = _elements(message) + (["protected"] if message.protection else [])
+        elements = elements_of(message) + (["protected"] if message.protection else [])
         details = f"  {', '.join(elements)}" if elements else ""
         return (
             f"ME {'->' if event.uplink else '<-'} {event.cell.name}",
             "cyan",
-            message.name.value,
+            message.label,
             (details, "dim"),
         )
     if isinstance(event, CardWrite):
@@ -106,6 +85,10 @@ def _describe(event: Event) -> tuple[str, str, Part, Part] | None:
         return "ME -> card", "magenta", event.file + record, f"  {event.summary}"
     if isinstance(event, StepChecked):
         return event.verdict.value.upper(), marked(event.verdict)[1], event.detail, ""
+    if isinstance(event, Injected):
+        return "card", "yellow", "injected: ", event.text
+    if isinstance(event, Unreadable):
+        return "ME ->", "yellow", "a message that cannot be read: ", event.why
     if isinstance(event, Activity):
         return "ME", "dim", (event.text, "dim"), ""
     if isinstance(event, Released) and not event.by_network:
@@ -113,5 +96,5 @@ def _describe(event: Event) -> tuple[str, str, Part, Part] | None:
     return None
 
 
-def _clock(seconds: float) -> str:
+def minutes(seconds: float) -> str:
     return f"{int(seconds) // 60}:{int(seconds) % 60:02}"

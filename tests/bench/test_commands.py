@@ -6,7 +6,6 @@ import pytest
 
 from support import cli
 from usimemu.coding.keys import ADM1, PIN1
-from usimemu.conformance.library import built_in_ids
 from usimemu.storage.personalise import personalise
 from usimemu.storage.profiles.loader import load_profile
 from usimemu.terminal.address import CardAddress
@@ -43,7 +42,8 @@ def test_the_demo_can_be_repeated(usimemu):
     lines = [" ".join(line.split()) for line in output.splitlines()]
     reject = lines.index("2:00 ME <- E LOCATION UPDATING REJECT cause 11")
     assert "2:00 ME -> card EF_FPLMN 234-03, 234-04, 234-05, 234-01" in lines[reject:]
-    assert lines[-1] == "Verdict: PASS (card.usim)"
+    assert lines[-2] == "Judged: card.usim"
+    assert lines[-1].startswith("Verdict: PASS")
 
 
 def test_a_fault_fails_the_run_and_the_image(usimemu):
@@ -82,14 +82,13 @@ def test_an_image_keeps_its_own_keys_and_wrong_ones_are_no_failure_of_the_me(usi
     usimemu("new", "card.usim", *KEYS)
     usimemu("run", "9.2.1.2.1", "--card", "card.usim")
     output = usimemu("run", "9.2.1.2.1", "--card", "card.usim", "--ki", "11" * 16, status=3)
-    assert "the card refuses the network's MAC" in output
-    assert output.endswith("Verdict: INCONCLUSIVE (card.usim)\n")
+    assert "Give the card's keys with --ki" in output
 
 
 @pytest.mark.parametrize("name", ["27.5", "9.2.1.2.9"])
 def test_a_card_behind_a_reader(usimemu, plastic, name):
     usimemu("run", name, "--card", "pcsc:0", "--pin", "4711", "--adm", "55538407", *KEYS)
-    usimemu("verify", "--expect", name, "--card", "pcsc:0", "--pin", "4711")
+    usimemu("verify", "--expect", name, "--card", "pcsc:0", "--pin", "4711", "--at", "end")
 
 
 def test_no_pin_or_adm_key_is_guessed_or_sent_twice(usimemu, plastic):
@@ -117,23 +116,6 @@ def test_no_pin_or_adm_key_is_guessed_or_sent_twice(usimemu, plastic):
 def test_bad_input_touches_nothing(usimemu, tmp_path, words, error):
     assert error in usimemu("run", "--card", "card.usim", *words, status=2)
     assert list(tmp_path.iterdir()) == []
-
-
-def test_cases_lists_them_all(usimemu):
-    assert [line.split()[0] for line in usimemu("cases").splitlines()[1:]] == built_in_ids()
-    assert [item["case"] for item in json.loads(usimemu("cases", "--json"))] == built_in_ids()
-
-
-def test_the_checklist_has_the_variants_steps_and_the_users_values(usimemu):
-    words = "cases", "9.2.1.2.9", "--variant", "eutran", "--set", "plmn3=262-02"
-    lines = [" ".join(line.split()) for line in usimemu(*words).splitlines()]
-    assert "I E-UTRAN TAI 262-02/0009" in lines
-    assert "[ ] 6 Check: The ME sends no ATTACH REQUEST on cell I for 30 seconds. (purpose 1)" in lines
-    assert any(
-        line.startswith("step 7 EF_FPLMN holds 262-02 (derived: TS 24.301 5.5.1.3.5;") for line in lines
-    )
-    assert not [line for line in lines if line.startswith("[ ] 9a")]
-    assert list(json.loads(usimemu(*words, "--json"))["cells"]) == ["G", "I"]
 
 
 @pytest.mark.parametrize("twin", ["sysmoISIM-SJA2", "sysmoISIM-SJA5"])

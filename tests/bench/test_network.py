@@ -1,9 +1,11 @@
 """The network's checks can fail, and a faulty script is refused with its place."""
 
+import json
 import re
 
 import pytest
 
+from support.cli import usimemu
 from usimemu.bench.runner import run_case
 from usimemu.conformance.library import load_case
 from usimemu.errors import InputError
@@ -30,8 +32,6 @@ REGISTERED = f"{ON}, {ATTACH}, register: {{guti: $guti1}}"
         ([ON, ATTACH, "silence: 30"], "expected silence for 30 s, but the ME sent ATTACH REQUEST"),
         ([ON, "wait: 1"], "ATTACH REQUEST on cell A in step 1, which no step expects"),
         ([ON, ATTACH, "accept: yes"], "cannot protect ATTACH ACCEPT"),
-        ([ON, ATTACH, "send: LOCATION UPDATING ACCEPT"], "the ME is connected on cell A"),
-        ([REGISTERED, "reject: 11"], "the ME has no connection"),
         ([REGISTERED, "page: {cell: A, domain: ps, guti: $guti2, answer: yes}"], "expected SERVICE REQUEST"),
         ([REGISTERED, "page: {cell: A, domain: ps, guti: $guti1, answer: no}"], "sent SERVICE REQUEST"),
     ],
@@ -40,6 +40,30 @@ def test_a_deviation_fails_its_step(write_case, steps, reason):
     result = run_case(load_case(write_case(*steps))).result
     assert (result.verdict, result.steps[-1].step) == ("fail", str(len(steps)))
     assert reason in result.steps[-1].reason
+
+
+@pytest.mark.parametrize(
+    ("steps", "reason"),
+    [
+        ([ON, ATTACH, "send: LOCATION UPDATING ACCEPT"], "the ME is connected on cell A"),
+        ([REGISTERED, "reject: 11"], "the ME has no connection"),
+        (["cells: A, inject: 'command=read,mute', power: on"], "after an injected fault"),
+    ],
+)
+def test_a_step_that_cannot_be_played_blames_no_me(write_case, steps, reason):
+    result = run_case(load_case(write_case(*steps))).result
+    assert (result.verdict, result.steps[-1].step) == ("inconclusive", str(len(steps)))
+    assert reason in result.steps[-1].reason
+
+
+def test_an_injected_fault_is_in_the_timeline_the_trace_and_the_verdict(write_case, tmp_path):
+    path = write_case("cells: A, inject: 'command=read,file=EF_IMSI,delay=2', power: on", ATTACH)
+    output = usimemu("run", path, "--trace", tmp_path / "t.apdu", "--json").stdout
+    assert json.loads(output)["results"][0]["injections"] == [
+        "READ BINARY on ADF_USIM/EF_IMSI: answered, 2 s late"
+    ]
+    assert "2 s late" in (tmp_path / "t.apdu").read_text()
+    assert re.search(r"0:02 +ME -> A +ATTACH REQUEST", usimemu("run", path).stdout)
 
 
 def test_what_was_not_reached_or_cannot_be_seen_is_not_passed(write_case):

@@ -27,18 +27,25 @@ from usimemu.nas.messages import (
     Name,
     Type,
 )
-from usimemu.trace.timeline import Transmission
+from usimemu.trace.timeline import Event, Transmission
 
 _LAYERS = {Rat.EUTRAN: (Layer.EMM,), Rat.UTRAN: (Layer.MM, Layer.GMM), Rat.GERAN: (Layer.MM, Layer.GMM)}
 _NEEDS_SECURITY = (Name.ATTACH_ACCEPT, Name.TAU_ACCEPT, Name.DETACH_REQUEST)
-_ANSWER_TIME = 6  # T3460, in seconds
 
 
 class StuckError(Exception):
     """The network cannot go on with a step. Whether the ME is to blame is for the judge to say."""
 
 
-class KeysError(Exception):
+class UnansweredError(StuckError):
+    """The judge may give the ME longer than the network does."""
+
+
+class WrongAnswerError(StuckError):
+    """A fault of the ME that only the holder of the keys can see."""
+
+
+class KeysError(StuckError):
     """The network and the card share no keys, which says nothing about the ME."""
 
 
@@ -52,14 +59,17 @@ class Core:
     ) -> None:
         self.air = air
         self.deliver = deliver
-        self.request: Message | None = None  # the last that started a procedure or answered paging
-        self.verified = False  # whether the last message taken was protected with the shared context
+        self.request: Message | None = None  # the one that the steps have in hand
+        self.verified = False  # whether the last message was protected with the shared context
         self.contexts: dict[Layer, SecurityContext] = {}
         self.random = random.Random(0)  # so that a run can be repeated to the byte
         self._algorithm = algorithm_for(credentials) if credentials else None
         self._umts = umts
         self._sqn = 0
-        self._trusted = self._secured = 0  # the connections on which the ME, and then we, used the context
+        self.answer_time: float = 6  # T3460
+        self._answers: list[Message] = []
+        self._trusted = 0  # the last connection on which the ME used the context
+        air.timeline.listeners.append(self.hear)
 
     def play(self, action: Action) -> bool:
         """Carry out `action`, if it is one of the core's."""
@@ -76,29 +86,34 @@ class Core:
                 return False
         return True
 
-    def take(self, what: str, within: float) -> Transmission:
-        """The ME's next message."""
-        self.air.timeline.clock.advance(within, lambda: self.air.uplink)
-        if not self.air.uplink:
-            raise StuckError(f"expected {what}, but the ME sent nothing for {within:g} s")
-        sent = self.air.uplink.popleft()
-        message = sent.message
-        others = Name.PAGING_RESPONSE, Name.DETACH_REQUEST, Name.DEREGISTRATION_REQUEST
-        if message.name in PROCEDURES or message.name in others:
-            self.request = message
-        context = self.contexts.get(message.layer)
-        self.verified = context is not None and context.verify(message, uplink=True)
+    def hear(self, event: Event) -> None:
+        """Follow the ME's messages and its use of the context, whether or not a step wants them."""
+        if not (isinstance(event, Transmission) and event.uplink):
+            return
+        self._answers.append(event.message)
+        context = self.context_for(event.message)
+        self.verified = context is not None and context.verify(event.message, uplink=True)
         if self.verified:
             self._trusted = self.air.connections
-        elif message.layer in self.secured and self._secured == self.air.connections:
-            raise StuckError(f"{message.name.value} is not integrity protected, though security has started")
-        return sent
+
+    def context_for(self, message: Message) -> SecurityContext | None:
+        return self.contexts.get(message.layer)
+
+    @property
+    def trusted(self) -> bool:
+        """Whether the ME has shown on this connection that it holds the context."""
+        return self._trusted == self.air.connections
+
+    def take(self, what: str, wanted: Callable[[Message], bool]) -> Message:
+        """The ME's answer to the last message that it was sent."""
+        self.air.timeline.clock.advance(self.answer_time, lambda: any(map(wanted, self._answers)))
+        answer = next(filter(wanted, self._answers), None)
+        if answer is None:
+            raise UnansweredError(f"the ME sent no {what}")
+        return answer
 
     def take_named(self, *names: Name) -> Message:
-        message = self.take(names[0].value, _ANSWER_TIME).message
-        if message.name not in names:
-            raise StuckError(f"expected {names[0].value}, but the ME sent {message.name.value}")
-        return message
+        return self.take(names[0].value, lambda message: message.name in names)
 
     def connected(self, doing: str) -> tuple[Cell, Message]:
         if self.air.connection is None or self.request is None:
@@ -113,15 +128,7 @@ class Core:
         name = None if procedure is None else procedure.accept if answer.accept else procedure.reject
         if name is None:
             raise StuckError(f"cannot {verb} {request.name.value}, which is what the ME sent")
-        sent = self.send(name, answer.elements, answer.protected)
-        if answer.accept and (acknowledgement := self.acknowledgement(request, sent)):
-            self.take_named(acknowledgement)
-
-    def acknowledgement(self, request: Message, accept: Message) -> Name | None:
-        """An EPS attach always has one; any other accept only if it allocates an identity."""
-        is_eps_attach = accept.name is Name.ATTACH_ACCEPT and accept.layer is Layer.EMM
-        is_due = is_eps_attach or accept.guti or accept.ptmsi or accept.tmsi
-        return PROCEDURES[request.name].complete if is_due else None
+        self.send(name, answer.elements, answer.protected)
 
     def send(self, name: Name, elements: Mapping[str, Any], protected: bool | None = None) -> Message:
         """Send a message in the layer that is in use, with the defaults for an accept filled in."""
@@ -227,27 +234,26 @@ class Core:
         return Message(layer, Name.SECURITY_MODE_COMMAND, ksi=context.ksi, algorithms=context.algorithms)
 
     def secure(self, layer: Layer, context: SecurityContext, cell: Cell) -> None:
-        self.contexts[layer], self._secured = context, 0
+        self.contexts[layer], self._trusted = context, 0
         command = self.security_command(layer, context)
-        self._deliver(context.protect(command, Header.INTEGRITY_NEW_CONTEXT, uplink=False), cell)
+        self.put(context.protect(command, Header.INTEGRITY_NEW_CONTEXT, uplink=False), cell)
         self.take_named(Name.SECURITY_MODE_COMPLETE)
-        if not self.verified:
-            raise StuckError("SECURITY MODE COMPLETE is not protected with the new context")
-        self._secured = self.air.connections
+        if not self.trusted:
+            raise WrongAnswerError("SECURITY MODE COMPLETE is not protected with the new context")
 
     def transmit(self, message: Message, cell: Cell, protected: bool | None = None) -> None:
         """By default a message is protected if the ME has shown that it holds the context."""
-        trusted = self._trusted == self.air.connections
-        if message.layer in self.secured and (trusted if protected is None else protected):
-            if message.layer not in self.contexts or not trusted:
-                raise StuckError(
+        if message.layer in self.secured and (self.trusted if protected is None else protected):
+            if message.layer not in self.contexts or not self.trusted:
+                raise WrongAnswerError(
                     f"cannot protect {message.name.value}: the ME has not used a security context that the "
                     "network knows, and no step has authenticated it on this connection"
                 )
             message = self.contexts[message.layer].protect(message, Header.CIPHERED, uplink=False)
-            self._secured = self.air.connections
-        self._deliver(message, cell)
+        self.put(message, cell)
 
-    def _deliver(self, message: Message, cell: Cell) -> None:
+    def put(self, message: Message, cell: Cell) -> None:
+        """On the air, as it is."""
+        self._answers.clear()
         self.air.timeline.add(Transmission(self.air.timeline.now, message, cell, uplink=False))
         self.deliver(message)

@@ -1,155 +1,104 @@
-"""Carrying out a step's actions against an ME, and noticing where it deviates."""
+"""Playing a case's steps. The judge says when an action is settled, and whether to go on."""
 
 from __future__ import annotations
 
-from itertools import dropwhile
+from collections.abc import Callable
 from typing import Protocol
 
-from usimemu.bench.core import Core, StuckError
-from usimemu.conformance.steps.actions import (
-    Action,
-    Page,
-    Power,
-    Receive,
-    Release,
-    Silence,
-    Unwritten,
-    Wait,
-)
-from usimemu.conformance.steps.elements import DELETED
-from usimemu.files.lookup import codec_of, name_of
-from usimemu.nas.cells import Cell, Rat
-from usimemu.nas.messages import Domain, Message, Name, spell
-from usimemu.trace.timeline import CardWrite, Transmission
+from usimemu.bench.core import Core, KeysError, StuckError, UnansweredError, WrongAnswerError
+from usimemu.bench.tap import Injected
+from usimemu.conformance.case import Step
+from usimemu.conformance.steps.actions import Action, ByHand, Page, Power, Release
+from usimemu.conformance.steps.judge import StepJudge
+from usimemu.conformance.steps.outcome import StepsOutcome
+from usimemu.conformance.steps.script import Script
+from usimemu.errors import CardError, LinkError
+from usimemu.nas.cells import Cell
+from usimemu.nas.messages import Message
+from usimemu.trace.timeline import Powered, StepBegan, Transmission
 
-TOLERANCE = 0.1  # of a time that a case states
-PAGING_TIME = 5  # seconds in which paging is answered, or must stay unanswered
+_KEYS_ADVICE = "Give the card's keys with --ki, --opc or --op, and --algorithm."
 
 
 class FarEnd(Protocol):
     """What the network plays to: the reference ME, or eNBs and an operator with a real one."""
-
-    def deliver(self, message: Message) -> None: ...
 
     def release(self) -> None: ...
 
     def page(self, message: Message, cell: Cell) -> None: ...
 
     def operate(self, action: Action) -> None:
-        """An action that needs a hand. Any other is passed over."""
+        """It tells the timeline when cells have changed."""
+
+    def wait(self, action: Action, seconds: float, until: Callable[[], bool]) -> None: ...
 
 
 class Player:
-    def __init__(self, core: Core, far: FarEnd) -> None:
-        self.core = core
-        self.far = far
-        self.air = core.air
-        self.timeline = core.air.timeline
+    """`look` is called in each step at which the case judges the card, at the moment for that."""
 
-    def play(self, action: Action) -> str:
-        """What was observed, if anything. A StuckError says what should have been."""
-        match action:
-            case Receive():
-                return self._receive(action)
-            case Silence():
-                return self._silence(action)
-            case Page():
-                return self._page(action)
-            case Unwritten():
-                return self._unwritten(action)
-            case Release():
-                if self.air.connection is not None:
-                    self.far.release()
-            case Wait():
-                self.timeline.clock.advance(action.seconds)
-            case _ if not self.core.play(action):
-                if action is Power.ON:
-                    self.finish()
-                self.far.operate(action)
-        return ""
+    def __init__(self, core: Core, far: FarEnd, judge: StepJudge, look: Callable[[Step], None]) -> None:
+        self._core, self._far, self._judge, self._look = core, far, judge, look
+        self._timeline = core.air.timeline
+        self._timeline.listeners.append(judge.feed)
 
-    def finish(self) -> None:
-        """No message may be left that no step has taken, but the detach at switch-off."""
-        while self.air.uplink:
-            sent = self.air.uplink.popleft()
-            if not sent.message.switch_off and sent.message.name is not Name.IMSI_DETACH:
-                raise StuckError(f"the ME sent {_named(sent)} in step {sent.at.step}, which no step expects")
+    def play(self, script: Script) -> StepsOutcome:
+        checkpoints = {expectation.at for expectation in script.case.expectations}
+        notes: tuple[str, ...] = ()
+        try:
+            for step, actions in script.steps:
+                if not self._step(step, actions, step.number in checkpoints):
+                    break
+        except WrongAnswerError as error:
+            self._judge.refuse(str(error))
+        except StuckError as error:
+            notes = (_KEYS_ADVICE,) if isinstance(error, KeysError) else ()
+            self._judge.give_up(str(error))
+        except (CardError, LinkError) as error:
+            if not any(isinstance(event, Injected) for event in self._timeline.events):
+                raise
+            self._judge.give_up(f"after an injected fault the reference ME cannot go on: {error}")
+        outcome = self._judge.finish(self._timeline.clock.now)
+        return outcome._replace(notes=(*outcome.notes, *notes))
 
-    def _receive(self, wanted: Receive) -> str:
-        what = wanted.name.value + _on(wanted.cells)
-        sent = self.core.take(what, wanted.within)
-        message = sent.message
-        if message.name is not wanted.name or (wanted.cells and sent.cell not in wanted.cells):
-            raise StuckError(f"expected {what}, but the ME sent {_named(sent)}")
-        faults = [
-            f"{name} is {spell(name, getattr(message, name))}, expected {spell(name, value)}"
-            for name, value in wanted.elements.items()
-            if not _matches(getattr(message, name), value)
-        ]
-        if wanted.protected not in (None, message.protection is not None):
-            faults.append(
-                "it is not integrity protected" if wanted.protected else "it is integrity protected"
-            )
-        timing = ""
-        if wanted.after is not None:
-            gap = self._gap(sent)
-            timing = f" after {gap:g} s"
-            if abs(gap - wanted.after) > TOLERANCE * wanted.after:
-                faults.append(f"it came{timing}, expected {wanted.after} s")
-        if faults:
-            raise StuckError(f"{_named(sent)}: " + "; ".join(faults))
-        return _named(sent) + timing
+    def _step(self, step: Step, actions: tuple[Action, ...], is_checkpoint: bool) -> bool:
+        self._timeline.step = step.number
+        self._timeline.add(StepBegan(self._timeline.now, step.text))
+        for action in actions:
+            self._judge.begin(action, self._timeline.clock.now)
+            try:
+                if not self._judge.stopped:
+                    self._do(action)
+            except UnansweredError:
+                self._settle(action)
+                raise
+            self._settle(action)
+            if self._judge.stopped:
+                return False
+            if is_checkpoint and action in (Power.OFF, Power.CUT):
+                self._look(step)
+                is_checkpoint = False
+        if is_checkpoint:
+            self._look(step)
+        return True
 
-    def _gap(self, sent: Transmission) -> float:
-        """The time since the message before it, whoever sent that."""
-        previous = 0.0
-        for event in self.timeline.events:
-            if event is sent:
-                break
-            if isinstance(event, Transmission):
-                previous = event.at.time
-        return sent.at.time - previous
+    def _do(self, action: Action) -> None:
+        timeline, core = self._timeline, self._core
+        if isinstance(action, Page):
+            timeline.add(Transmission(timeline.now, action.message, action.cell, uplink=False))
+            self._far.page(action.message, action.cell)
+        elif isinstance(action, Release):
+            if core.air.connection is not None:
+                self._far.release()
+        elif isinstance(action, ByHand):
+            if isinstance(action, Power):
+                timeline.add(Powered(timeline.now, action is Power.ON))
+            self._far.operate(action)
+        else:
+            core.request = request.message if (request := self._judge.request) else None
+            core.play(action)
 
-    def _silence(self, silence: Silence) -> str:
-        def heard() -> list[Transmission]:
-            return [sent for sent in self.air.uplink if not silence.cells or sent.cell in silence.cells]
-
-        self.timeline.clock.advance(silence.seconds, heard)
-        quiet = f"silence{_on(silence.cells)} for {silence.seconds} s"
-        if heard():
-            raise StuckError(f"expected {quiet}, but the ME sent {_named(heard()[0])}")
-        return quiet
-
-    def _unwritten(self, rule: Unwritten) -> str:
-        file, codec = name_of(rule.path), codec_of(rule.path)
-        for event in dropwhile(lambda event: event.at.step != rule.since, self.timeline.events):
-            if not isinstance(event, CardWrite) or event.file != file:
-                continue
-            # As in a case's `fields`: a file has a value if setting it to that changes nothing.
-            if rule.unless is None or codec.encode(rule.unless, event.data) != event.data:
-                raise StuckError(f"the ME wrote {file} in step {event.at.step}: {event.summary}")
-        return f"{file} left alone since step {rule.since}"
-
-    def _page(self, page: Page) -> str:
-        self.timeline.add(Transmission(self.timeline.now, page.message, page.cell, uplink=False))
-        self.far.page(page.message, page.cell)
-        if page.answer is None:
-            return ""
-        if not page.answer:
-            return self._silence(Silence(PAGING_TIME, (page.cell,)))
-        name = Name.SERVICE_REQUEST
-        if page.message.domain is Domain.CS:
-            name = Name.EXTENDED_SERVICE_REQUEST if page.cell.rat is Rat.EUTRAN else Name.PAGING_RESPONSE
-        return self._receive(Receive(name, (page.cell,), PAGING_TIME))
-
-
-def _matches(found: object, wanted: object) -> bool:
-    return bool(getattr(found, "is_deleted", False)) if wanted == DELETED else found == wanted
-
-
-def _named(sent: Transmission) -> str:
-    return sent.message.name.value + _on((sent.cell,))
-
-
-def _on(cells: tuple[Cell, ...]) -> str:
-    return " on cell " + " or ".join(cell.name for cell in cells) if cells else ""
+    def _settle(self, action: Action) -> None:
+        clock, events = self._timeline.clock, self._timeline.events
+        while not self._judge.settled(clock.now):
+            seen = len(events)
+            self._far.wait(action, self._judge.deadline - clock.now, lambda: len(events) > seen)  # noqa: B023
