@@ -5,11 +5,15 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterable, Iterator
+from functools import cache, lru_cache
 from typing import Any
+
+import click
 
 from usimemu.coding.apdu import Ins
 from usimemu.coding.status import describe_status, has_response_waiting, is_done
 from usimemu.coding.text import printable
+from usimemu.files.codec import Decoded
 from usimemu.files.lookup import full_name, name_of
 from usimemu.terminal.replay import Comparison
 from usimemu.trace.exchange import Exchange, Injection, Reset
@@ -18,21 +22,32 @@ from usimemu.trace.tracker import Step
 
 from .file_output import line_of
 from .output import Part, say
+from .output import _styled as styled
 
 INDENT = " " * 8
 Line = tuple[Part, ...]
 
 
-def say_lines(lines: Iterable[Line]) -> None:
-    """Away from a terminal there is no colour to add, and no need to flush each of a million lines."""
-    if sys.stdout is None or sys.stdout.isatty():
-        for line in lines:
-            say(*line)
-        return
-    for line in lines:
-        sys.stdout.write(
-            printable("".join([part if isinstance(part, str) else part[0] for part in line])) + "\n"
-        )
+def text_of(*lines: Line) -> str:
+    """Lines as they are printed. A trace has too many for `say`, which flushes each."""
+    if _in_colour():
+        return "".join("".join(map(styled, line)) + "\n" for line in lines)
+    return "".join(
+        printable("".join(p if isinstance(p, str) else p[0] for p in line)) + "\n" for line in lines
+    )
+
+
+def say_texts(texts: Iterable[str]) -> None:
+    if _in_colour() or sys.stdout is None:
+        for text in texts:
+            click.echo(text, nl=False)
+    else:
+        sys.stdout.writelines(texts)
+
+
+@cache
+def _in_colour() -> bool:
+    return sys.stdout is not None and sys.stdout.isatty()
 
 
 def say_json_list(key: str, items: Iterator[dict[str, Any]], *, first: bool = False) -> None:
@@ -50,22 +65,42 @@ def end_json(values: dict[str, Any]) -> None:
     print("".join(f', "{name}": {json.dumps(value)}' for name, value in values.items()) + "}")
 
 
-def entry_lines(entry: Entry) -> list[Line]:
-    record, step = entry.record, entry.step
+def entry_text(entry: Entry) -> str:
+    number, record, step, decoded, masked = entry
     if isinstance(record, Injection):
-        return [((f"{'':>6}  {clock(record.time)}", "dim"), ("INJECTED", "yellow"), f" {record.text}")]
-    start = (f"{entry.number:>6}  {clock(record.time)}", "dim")
+        return margin("", record.time) + text_of((("INJECTED", "yellow"), f" {record.text}"))
     if isinstance(record, Reset) or step is None:
-        return [(start, ("RESET", "bold"), f" ATR {record[0].hex()}" if record[0] else "")]
-    status = int.from_bytes(record.response[-2:], "big")
+        atr = f" ATR {record[0].hex()}" if record[0] else ""
+        return margin(number, record.time) + text_of((("RESET", "bold"), atr))
+    return margin(number, record.time) + _exchange_text(
+        record.command, record.response, step, decoded, masked
+    )
+
+
+@lru_cache(maxsize=2048)  # a terminal repeats itself
+def _exchange_text(command: bytes, response: bytes, step: Step, decoded: Decoded | None, masked: bool) -> str:
+    status = int.from_bytes(response[-2:], "big")
     good = is_done(status) or has_response_waiting(status)
     words = (f"{status:04X}", "dim") if good else (f"{status:04X} {describe_status(status)}", "yellow")
-    lines: list[Line] = [
-        (start, *_title(step, record.command), "  ", words),
-        (INDENT, (f"{record.command.hex()} {record.response.hex()}", "dim")),
-    ]
-    meaning = "masked" if entry.masked else _meaning(entry)
-    return [*lines, (INDENT, meaning)] if meaning else lines
+    text = text_of(
+        (*_title(step, command), "  ", words), (INDENT, (f"{command.hex()} {response.hex()}", "dim"))
+    )
+    meaning = "masked" if masked else _meaning(step, decoded)
+    return text + text_of((INDENT, meaning)) if meaning else text
+
+
+def margin(number: int | str, time: float | None) -> str:
+    """With the time of day in UTC. A damaged capture may hold any number, hence the remainder."""
+    text = f"{number:>6}  "
+    if time is not None:
+        seconds, microseconds = divmod(round(time % 86400 * 1e6), 10**6)
+        text += f"{_time_of_day(seconds)}.{microseconds // 1000:03}  "
+    return styled((text, "dim")) if _in_colour() else text
+
+
+@lru_cache(maxsize=1)
+def _time_of_day(seconds: int) -> str:
+    return f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
 def entry_json(entry: Entry) -> dict[str, Any]:
@@ -82,17 +117,9 @@ def entry_json(entry: Entry) -> dict[str, Any]:
         "status": record.response[-2:].hex(),
         "masked": entry.masked,
         "record": step.access.record if step.access else None,
-        "summary": _meaning(entry),
+        "summary": _meaning(step, entry.decoded),
         "fields": {field.name: field.text for field in entry.decoded.fields} if entry.decoded else None,
     }
-
-
-def clock(time: float | None) -> str:
-    """The time of day in UTC. A damaged capture may hold any number, hence the remainder."""
-    if time is None:
-        return ""
-    minutes, milliseconds = divmod(round(time % 86400 * 1e6) // 1000, 60_000)
-    return f"{minutes // 60 % 24:02}:{minutes % 60:02}:{milliseconds / 1000:06.3f}  "
 
 
 def say_comparison(comparison: Comparison) -> None:
@@ -113,10 +140,10 @@ def _title(step: Step, raw: bytes) -> list[Part]:
     return [f"[{channel}] " if channel else "", (name, "bold"), f" {about}" if about else ""]
 
 
-def _meaning(entry: Entry) -> str | None:
-    if entry.decoded:
-        return line_of(entry.decoded)
-    return describe_header(entry.step.header) if entry.step and entry.step.header else None
+def _meaning(step: Step, decoded: Decoded | None) -> str | None:
+    if decoded:
+        return line_of(decoded)
+    return describe_header(step.header) if step.header else None
 
 
 def _step_json(number: int, step: Step, raw: bytes) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,17 @@ from usimemu.trace.timeline import (
 from .common import CARD, PATH, check_case_is_named, json_option, show_secrets_option, starting_case_options
 from .output import Part, progress, tell, warn
 from .trace_keys import credentials_of, key_options, slot_option
-from .trace_output import INDENT, Line, clock, end_json, entry_json, entry_lines, say_json_list, say_lines
+from .trace_output import (
+    INDENT,
+    Line,
+    end_json,
+    entry_json,
+    entry_text,
+    margin,
+    say_json_list,
+    say_texts,
+    text_of,
+)
 
 _Air = dict[str, Any]  # a message, or another event on the air, as the JSON has it
 _DIRECTIONS = {True: "up", False: "down", None: None}
@@ -86,7 +97,10 @@ def show(
             tell("no exchange of the trace matches")
         else:
             several = len(merger.recordings) > 1
-            say_lines(line for each in ([first], items) for item in each for line in _lines(item, several))
+            say_texts(
+                entry_text(item) if isinstance(item, Entry) else _air_text(item, several)
+                for item in chain([first], items)
+            )
 
 
 def _cards(
@@ -165,34 +179,23 @@ def _cell(cell: Cell) -> str:
     return f"{cell.name} {cell.rat.value} {cell.area}".lstrip()
 
 
-def _lines(item: Entry | _Air, several: bool) -> list[Line]:
-    if isinstance(item, Entry):
-        return entry_lines(item)
-    start = (f"{'':>6}  {clock(item['time'])}", "dim")
+def _air_text(item: _Air, several: bool) -> str:
     if "text" in item:
-        return [(start, (item["text"], "dim"))]
+        return margin("", item["time"]) + text_of(((item["text"], "dim"),))
     checks: list[Part] = [
         (f"  {name.upper()} {item[name]}", "red" if item[name] == "bad" else "dim")
         for name in ("mac", "res")
         if item.get(name)
     ]
-    place = [
-        f"frame {item['frame']}" + (f" of {item['source']}" if several else ""),
-        item["cell"],
-        item["me"],
-    ]
+    frame = f"frame {item['frame']}" + (f" of {Path(item['source']).name}" if several else "")
+    where = ", ".join(filter(None, (frame, item["cell"], item["me"])))
     lines: list[Line] = [
-        (
-            start,
-            f"{_ARROWS[item['direction']]}  ",
-            (item["name"], "cyan"),
-            *checks,
-            (f"  ({', '.join(filter(None, place))})", "dim"),
-        )
+        (f"{_ARROWS[item['direction']]}  ", (item["name"], "cyan"), *checks, (f"  ({where})", "dim"))
     ]
     details = ", ".join(f"{name} {text}" for name, text in item["elements"].items())
-    details = details or item.get("error", "").removeprefix("ciphered")
-    return [*lines, (INDENT, details)] if details else lines
+    if details := details or item.get("error", "").removeprefix("ciphered"):
+        lines.append((INDENT, details))
+    return margin("", item["time"]) + text_of(*lines)
 
 
 def _say_json(items: Iterable[Entry | _Air], merger: Merger, lister: Lister) -> None:

@@ -114,7 +114,8 @@ def _dialogues(records: Iterable[Logged]) -> Iterator[_Dialogue | Reset | Select
             continue
         before = tracker.place(Command(record.command[0], 0).channel)
         step, answer = tracker.follow(record), Response.from_bytes(record.response)
-        if held and record.command[1] == Ins.GET_RESPONSE and step.command is held.step.command:
+        fetches = record.command[1] == Ins.GET_RESPONSE != step.command.ins
+        if held and fetches and step.command == held.step.command:
             data, status = held.answer.data + answer.data, answer.status
             if held.answer.status == Status.FILE_DEACTIVATED:  # this warning comes before its data
                 status = held.answer.status

@@ -98,6 +98,10 @@ def _applied(contents: Contents, access: Access) -> Contents:
     action, new, start, record = access
     if action is Action.SPOIL:
         return _blank(contents)
+    if action is Action.READ and contents.seen is None and bool(record) == bool(contents.record_length):
+        at = (record - 1) * contents.record_length if record else start
+        if contents.data.startswith(new, at) and len(new) <= (contents.record_length or len(new)):
+            return contents  # nothing new, as with most reads
     length = 0
     if record or action is Action.PUSH:
         length = contents.record_length

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from usimemu.errors import InputError
-from usimemu.trace.exchange import Cut, Injection, Record, Reset
+from usimemu.trace.exchange import Cut, Exchange, Injection, Record, Reset
 from usimemu.trace.tpdu import CONVENTIONS, sniffed, sniffed_reset, to_tpdus
 
 PORT = 4729
@@ -26,6 +27,7 @@ _UPLINK = 0x4000  # a flag in the ARFCN
 _HEADER = struct.Struct(">BBBBH6xBxBx")  # version, words, type, timeslot, ARFCN, sub-type, sub-slot
 _NO_ATR = b"\x3b\x05reset"  # stands for an ATR that was not seen; Wireshark calls a shorter one malformed
 _BAD_HEADER = (b"\x67", b"\x68", b"\x6d", b"\x6e")  # SW1 for a command that starts as an ATR does
+_LOG = bytes([_VERSION, _HEADER.size // 4, TYPE_LOG])
 _LOG_HEADER = struct.Struct(">I4x16s4xB3x16s36x")  # seconds, program, level, subsystem
 _PROGRAM, _NOTICE, _INJECTED = b"usimemu", 5, b"injected"
 _END_OF_TAGS = b"\xff\xfe"
@@ -60,12 +62,12 @@ def to_datagrams(record: Record | Injection) -> Iterator[bytes]:
 
 def is_of_card(packet: bytes) -> bool:
     """Whether it is a SIM's traffic, or our note of a fault that was injected there."""
-    if len(packet) < 3 or packet[0] != _VERSION:
+    if len(packet) > 2 and packet[2] == TYPE_SIM:
+        return packet[0] == _VERSION
+    if packet[:3] != _LOG or len(packet) <= _HEADER.size + _LOG_HEADER.size:
         return False
-    if packet[2] == TYPE_LOG and len(packet) > _HEADER.size + _LOG_HEADER.size:
-        _, program, _, subsystem = _LOG_HEADER.unpack_from(packet, _HEADER.size)
-        return (program.rstrip(b"\x00"), subsystem.rstrip(b"\x00")) == (_PROGRAM, _INJECTED)
-    return packet[2] == TYPE_SIM
+    _, program, _, subsystem = _LOG_HEADER.unpack_from(packet, _HEADER.size)
+    return (program.rstrip(b"\x00"), subsystem.rstrip(b"\x00")) == (_PROGRAM, _INJECTED)
 
 
 def is_mac(packet: bytes) -> bool:
@@ -98,16 +100,24 @@ def _parse_version_3(packet: bytes) -> Packet | None:
 
 def from_datagram(packet: bytes, time: float | None) -> Record | Injection | Cut | None:
     """What a packet that `is_of_card` holds; None for the negotiation of speed."""
+    record = _record(packet)
+    if isinstance(record, Exchange):
+        return Exchange(record.command, record.response, time)
+    return record and record._replace(time=time)
+
+
+@lru_cache(maxsize=1024)  # a terminal says the same things again and again
+def _record(packet: bytes) -> Record | Injection | Cut | None:
     if packet[2] == TYPE_LOG:
-        return Injection(packet[_HEADER.size + _LOG_HEADER.size :].decode(errors="replace").strip(), time)
+        return Injection(packet[_HEADER.size + _LOG_HEADER.size :].decode(errors="replace").strip())
     if not _HEADER.size <= 4 * packet[1] <= len(packet):
         raise InputError("its GSMTAP header is damaged")
     sub_type, body = packet[12], packet[4 * packet[1] :]
     unmarked_atr = sub_type == _APDU and body[:1] in CONVENTIONS and body[-2:-1] not in _BAD_HEADER
     if sub_type == _ATR or unmarked_atr:
-        return Reset(b"", time) if body in (_NO_ATR, b"") else sniffed_reset(body, time)
+        return Reset(b"") if body in (_NO_ATR, b"") else sniffed_reset(body, None)
     if sub_type in (_PPS_REQUEST, _PPS_RESPONSE):
         return None
     if sub_type != _APDU:
         raise InputError(f"it has GSMTAP sub-type {sub_type}; expected whole exchanges (0) or ATRs (1)")
-    return sniffed(body, time)
+    return sniffed(body, None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from usimemu.coding.apdu import CLASS_GSM, PIN_COMMANDS, Command, Ins
@@ -16,7 +17,7 @@ from usimemu.files.codec import RAW, Codec, Decoded
 from usimemu.files.history import Contents
 from usimemu.files.lookup import codec_of, full_name
 from usimemu.trace.contents import Access, Action, Knowledge
-from usimemu.trace.exchange import Cut, Exchange, Injection, Logged, Record, Selection, is_masked
+from usimemu.trace.exchange import Exchange, Injection, Logged, Record, Reset, is_masked
 from usimemu.trace.meanings import meaning_of
 from usimemu.trace.tracker import WRITES, Secret, Step, Tracker
 
@@ -49,17 +50,14 @@ class Lister:
 
     def entry(self, record: Logged) -> Entry | None:
         """It must get every record. None for one that is not to be shown."""
-        step = self._tracker.see(record)
-        seen = (
-            list(self._knowledge.apply(step.place, step.access))
-            if step and step.place and step.access
-            else []
-        )
-        if isinstance(record, Cut | Selection):
-            return None
-        self.number += not isinstance(record, Injection)
+        step, seen = self._tracker.see(record), []
+        if step and step.access and step.place:
+            seen = list(self._knowledge.apply(step.place, step.access))
         if step is None or not isinstance(record, Exchange):
-            return None if self.is_filtered else Entry(self.number, record)
+            self.number += isinstance(record, Reset)
+            is_shown = not self.is_filtered
+            return Entry(self.number, record) if isinstance(record, Reset | Injection) and is_shown else None
+        self.number += 1
         if (self._writes and step.command.ins not in WRITES) or (
             self._files and not _concerns(step, self._files)
         ):
@@ -70,8 +68,7 @@ class Lister:
             return Entry(self.number, step.masked(record), step, masked=True)
         if seen and step.path and step.access:
             return Entry(self.number, record, step, _decode(step.path, step.access, seen[0].contents))
-        channel = step.command.channel
-        if step.place or (channel and self._tracker.place(channel).in_applet):
+        if step.place or ((channel := step.command.channel) and self._tracker.place(channel).in_applet):
             return Entry(self.number, record, step)
         return Entry(self.number, record, step, meaning_of(step.command, answer))
 
@@ -128,8 +125,8 @@ def _decode(path: FilePath, access: Access, contents: Contents) -> Decoded | Non
     if access.action is Action.SPOIL or not access.data or codec is RAW:
         return None
     if contents.record_length:
-        return codec.decode(access.data) if len(access.data) == contents.record_length else None
-    whole = codec.decode(contents.data) if contents.complete else None
+        return _decoded(codec, access.data) if len(access.data) == contents.record_length else None
+    whole = _decoded(codec, contents.data) if contents.complete else None
     if whole and (contents.sized or not whole.problem):
         return whole
     return (
@@ -137,6 +134,11 @@ def _decode(path: FilePath, access: Access, contents: Contents) -> Decoded | Non
         if whole or access.action is Action.WRITE
         else None
     )
+
+
+@lru_cache(maxsize=512)
+def _decoded(codec: Codec, data: bytes) -> Decoded:
+    return codec.decode(data)
 
 
 def _decode_part(codec: Codec, contents: Contents, usual_size: int) -> Decoded | None:

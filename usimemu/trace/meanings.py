@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from usimemu.coding import proactive
 from usimemu.coding.apdu import Command, Ins
@@ -41,6 +42,7 @@ _PROFILE = {
 }
 
 
+@lru_cache(maxsize=256)
 def meaning_of(command: Command, answer: bytes) -> Decoded | None:
     """`answer` is the data that the card gave, which is empty until GET RESPONSE has fetched it."""
     if (explain := _COMMANDS.get(command.ins)) is None:

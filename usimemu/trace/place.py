@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from usimemu.coding.apdu import CLASS_GSM, Command
 from usimemu.coding.fcp import FileHeader, Structure
 from usimemu.coding.path import CURRENT_ADF_ID, DF_GSM, MF, MF_ID, USIM, FilePath
 from usimemu.files.catalogue.index import DFS, EFS
 
+T = TypeVar("T")
 Paths = frozenset[FilePath] | None  # each one that it may be; None where it may be any
 NOTHING: frozenset[FilePath] = frozenset()
 BY_ID, CHILD, PARENT, BY_NAME, FROM_MF, FROM_HERE = 0x00, 0x01, 0x03, 0x04, 0x08, 0x09  # table 11.1
@@ -83,14 +84,19 @@ class Survey:
 
     def __init__(self) -> None:
         self.headers: dict[FilePath, FileHeader] = {}
+        self.changes = 0  # how often it has learnt something new
         self._aids: dict[FilePath, bytes] = {}
         self._sfis: dict[FilePath, dict[FilePath, int | None]] = {}  # by directory, then file
 
     def learn(self, path: FilePath, header: FileHeader, *, gsm: bool) -> None:
         if path in self.headers or len(self.headers) < _MOST_FILES:
-            self.headers[path] = header
+            self._put(self.headers, path, header)
             if not gsm and header.structure is not Structure.DIRECTORY:
-                self._sfis.setdefault(path.parent, {})[path] = header.sfi
+                self._put(self._sfis.setdefault(path.parent, {}), path, header.sfi)
+
+    def _put(self, table: dict[FilePath, T], path: FilePath, value: T) -> None:
+        self.changes += path not in table or table[path] != value
+        table[path] = value
 
     def structure(self, path: FilePath) -> Structure | None:
         known = self.headers.get(path) or EFS.get(path)
@@ -191,9 +197,9 @@ class Survey:
         path = FilePath.of_application(aid)
         if _is_applet(path):
             return frozenset({path})
-        first = self._aids.setdefault(path, aid)
+        first = self._aids.get(path, aid)
         if aid.startswith(first):
-            self._aids[path] = aid
+            self._put(self._aids, path, aid)
         elif not first.startswith(aid):  # a second application of its kind, or another card
             return frozenset({path, FilePath(aid)})
         return frozenset({path})

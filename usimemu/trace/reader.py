@@ -6,9 +6,9 @@ import gzip
 import io
 import os
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 from usimemu.coding.text import sniff_encoding
 from usimemu.errors import InputError
@@ -38,17 +38,19 @@ class TraceFile:
         self.path = path
         self.capture: Capture | None = None
         self._warn, self._progress, self._air, self._slot = warn, progress, air, slot
+        self.kinds: set[type] = set()  # of what it has given so far
         self._cuts = 0
 
     def __iter__(self) -> Iterator[Logged | Payload]:
         """The card's records and, with `air`, the payloads of a capture that are not the card's."""
-        path, progress = self.path, self._progress
+        path, progress, kinds = self.path, self._progress, self.kinds
         try:
             with path.open("rb") as file:
                 size = os.fstat(file.fileno()).st_size if file.seekable() else 0
                 for number, item in enumerate(self._items(file), 1):
-                    if progress and size and number % _PROGRESS_EVERY == 0:
+                    if not number % _PROGRESS_EVERY and progress and size:
                         progress(file.tell(), size)
+                    kinds.add(type(item))
                     if isinstance(item, Cut):
                         self._warn_of(item)
                     yield item
@@ -64,11 +66,13 @@ class TraceFile:
             raise InputError(f"{path} is neither a capture nor UTF-8 or UTF-16 text") from None
         except ValueError:
             raise InputError("the name of the trace holds a zero byte") from None
+        if not self._air and Exchange not in kinds:
+            raise self.without_exchange()
 
-    def without_exchange(self, *, resets: bool) -> InputError:
+    def without_exchange(self) -> InputError:
         """The error for a file in which the walk found no exchange, nor any message that it looked for."""
         wanted = "exchange and no NAS message" if self._air and self.capture else "exchange"
-        if resets:
+        if Reset in self.kinds:
             why = "it has resets, but no command. Did the terminal reach the card?"
         elif self.capture:
             kinds = (
@@ -94,29 +98,25 @@ class TraceFile:
         start = file.peek(_START)[:_START]
         if start.startswith(MAGICS) and not _is_text(start[:64]):
             self.capture = Capture(source, self._warn, air=self._air)
-            yield from self.capture.items(file, start)
-        elif start.startswith(_IMAGE_MAGIC):
+            return self.capture.items(file, start)
+        if start.startswith(_IMAGE_MAGIC):
             raise InputError(f"{source} is a card image, not a trace; give it with --card")
-        elif form := binary_form(start):
+        if form := binary_form(start):
             raise InputError(f"{source} {form}")
-        else:
-            # A comment may be in any encoding; elsewhere, what is not hex is refused with its line.
-            text = io.TextIOWrapper(file, sniff_encoding(start), errors="replace")
-            yield from read_text(text, source, self._warn, self._slot)
-            text.detach()
+        return self._lines(file, sniff_encoding(start))
+
+    def _lines(self, file: io.BufferedReader, encoding: str) -> Iterator[Logged]:
+        # A comment may be in any encoding; elsewhere, what is not hex is refused with its line.
+        text = io.TextIOWrapper(file, encoding, errors="replace")
+        yield from read_text(text, str(self.path), self._warn, self._slot)
+        text.detach()
 
 
 def read_trace(
     path: Path, *, warn: Warn, progress: Progress | None = None, slot: int | None = None
-) -> Iterator[Any]:
+) -> Iterator[Logged]:
     """The card's traffic in a file. `slot` chooses among the cards of a modem's log."""
-    file = TraceFile(path, warn, progress, air=False, slot=slot)
-    kinds = set()
-    for record in cast("Iterable[Logged]", file):
-        kinds.add(type(record))
-        yield record
-    if Exchange not in kinds:
-        raise file.without_exchange(resets=Reset in kinds)
+    return cast("Iterator[Logged]", iter(TraceFile(path, warn, progress, air=False, slot=slot)))
 
 
 def is_image(path: Path) -> bool:

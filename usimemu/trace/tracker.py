@@ -37,6 +37,10 @@ _IN_CLASS_80 = _OBJECTS | {Ins.INCREASE, Ins.STATUS}
 # ERASE, WRITE, the odd UPDATEs and APPEND of ISO/IEC 7816-4, and RESIZE, CREATE and DELETE FILE.
 _OTHER_WRITES = frozenset({0x0C, 0x0E, 0x0F, 0xD0, 0xD1, 0xD2, 0xD7, 0xDD, 0xE2, 0xD4, 0xE0, 0xE4})
 _FILE_WRITES = frozenset({Ins.UPDATE_BINARY, Ins.UPDATE_RECORD, Ins.INCREASE, Ins.SET_DATA})
+# These may change other channels than their own: by a new record of a cyclic file, among others.
+_ON_ALL_CHANNELS = frozenset({Ins.MANAGE_CHANNEL, Ins.SUSPEND_UICC, Ins.UPDATE_RECORD, Ins.INCREASE})
+_CHANNELS = [Command(cla, 0).channel for cla in range(256)]
+_MOST_KNOWN, _LONGEST_KNOWN = 2048, 300
 WRITES = _FILE_WRITES | _LIFE_CYCLE | _OTHER_WRITES
 
 
@@ -88,7 +92,8 @@ class Tracker:
         self._has = has
         self._suspended: dict[int, Place] = {}
         self._places: dict[int, Place] = {}
-        self._waiting: dict[int, _Waiting] = {}
+        self._waiting: dict[int, _Waiting | None] = {}
+        self._known: dict[object, tuple[Step, Place, _Waiting | None]] = {}
 
     def reset(self) -> None:
         self._places = {0: AFTER_RESET}
@@ -115,6 +120,21 @@ class Tracker:
         return None
 
     def follow(self, exchange: Exchange) -> Step:
+        """A terminal repeats itself, so what an exchange did in one state is looked up the next time."""
+        raw, response, _ = exchange
+        channel = _CHANNELS[raw[0] if raw else 0]
+        key = raw, response, self._places.get(channel), self._waiting.get(channel)
+        if known := self._known.get(key):
+            step, self._places[channel], self._waiting[channel] = known
+            return step
+        changes, step = self.survey.changes, self._work_out(exchange)
+        if self.survey.changes != changes or len(self._known) >= _MOST_KNOWN:
+            self._known.clear()
+        elif step.command.ins not in _ON_ALL_CHANNELS and len(raw) + len(response) < _LONGEST_KNOWN:
+            self._known[key] = step, self.place(channel), self._waiting.get(channel)
+        return step
+
+    def _work_out(self, exchange: Exchange) -> Step:
         command, sound = _parse(exchange.command)
         data, status = exchange.response[:-2], int.from_bytes(exchange.response[-2:], "big")
         channel = command.channel

@@ -11,7 +11,7 @@ from usimemu.trace.air.clocks import Marks
 from usimemu.trace.air.sightings import AirReader, Noted, Sighting
 from usimemu.trace.captures.payloads import Payload
 from usimemu.trace.challenges import rand_of
-from usimemu.trace.exchange import Exchange, Logged, Reset
+from usimemu.trace.exchange import Exchange, Logged
 from usimemu.trace.reader import Progress, TraceFile, Warn
 from usimemu.trace.timeline import Vantage
 
@@ -50,13 +50,12 @@ class Recording:
     ) -> Iterator[Item]:
         """In the file's order, with times that never run backwards, as those of a modem's log do."""
         file, air = TraceFile(self.path, warn, progress, air=True, slot=self._slot), AirReader(str(self.path))
-        now, kinds, lacking = None, set(), None
+        now, kinds, lacking = None, file.kinds, None
         for item in file:
             if item.time is not None:
                 time = item.time + self.offset
                 now = time if now is None else max(now, time)
                 self.span = self.span[0] if self.span else now, now
-            kinds.add(type(item))
             if not isinstance(item, Payload):
                 yield now or 0.0, item._replace(time=time) if self.offset and item.time is not None else item
             elif lacking is None:
@@ -73,4 +72,4 @@ class Recording:
         if lacking:
             warn(f"only the card's traffic in {self.path} is read: {lacking}")
         if not self.vantages:
-            raise file.without_exchange(resets=Reset in kinds)
+            raise file.without_exchange()

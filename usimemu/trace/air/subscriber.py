@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from usimemu.auth.credentials import Credentials
 from usimemu.card.model import CardData
 from usimemu.coding.identities import Imsi
+from usimemu.errors import InputError
 from usimemu.files.codecs.keys import EPSNSC, NO_KEY
+from usimemu.files.codecs.supi import SupiNai
 from usimemu.files.lookup import find
 from usimemu.nas.context import SecurityContext
 from usimemu.nas.keyring import Keyring
@@ -47,8 +50,13 @@ def subscriber_of(
             )
             if ksi != NO_KEY:
                 keys.contexts.append(SecurityContext(ksi, values[0x81], up, down, algorithms, five_g))
-    imsi = next((each for each in map(Imsi.from_bytes, held("EF_IMSI")) if not each.problem), None)
+    imsis = [each for each in map(Imsi.from_bytes, held("EF_IMSI")) if not each.problem]
+    keys.supis += map(str, imsis)
+    for data in held("EF_SUPI_NAI"):
+        with suppress(InputError):
+            nai = SupiNai.from_bytes(data)
+            keys.supis.append(f"{nai.user}@{nai.realm}")
     known = {
         int.from_bytes(data[at : at + 4], "big") for name, at in _TEMPORARY.items() for data in held(name)
     }
-    return Subscriber(keys, imsi, known, chosen, slot)
+    return Subscriber(keys, imsis[0] if imsis else None, known, chosen, slot)

@@ -6,7 +6,7 @@ packet whole, as dpkt does, takes several times as long as reading the file.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import struct
 
 from usimemu.trace.recent import Recent
 
@@ -17,14 +17,11 @@ _BARE = {0: 4, 108: 4, 12: 0, 101: 0, 228: 0, 229: 0}  # loopback of BSD and Win
 LINKS = frozenset({*_TYPED, *_BARE})
 _IP_TYPES = (b"\x08\x00", b"\x86\xdd")
 _VLAN_TYPES = (b"\x81\x00", b"\x88\xa8", b"\x91\x00")
+_IPV4 = struct.Struct(">BxH2sHxB2x8s").unpack_from
 _IPV6_OPTIONS, _IPV6_FRAGMENT = (0, 43, 60), 44
 
-
-class Packet(NamedTuple):
-    protocol: int
-    source: bytes
-    destination: bytes
-    data: bytes  # from its own header on; shorter than that says if the capture kept only the start
+# The protocol, the source and the destination end to end, and the bytes from the protocol's header on.
+Packet = tuple[int, bytes, bytes]
 
 
 class IpReader:
@@ -44,18 +41,15 @@ class IpReader:
                 return None
         if len(frame) < at + 28:
             return None
-        return self._ipv6(frame[at:]) if frame[at] >> 4 == 6 else self._ipv4(frame, at)
-
-    def _ipv4(self, frame: bytes, at: int) -> Packet | None:
-        protocol = frame[at + 9]
+        if frame[at] >> 4 == 6:
+            return self._ipv6(frame[at:])
+        first, length, number, fragment, protocol, addresses = _IPV4(frame, at)
         if protocol not in (UDP, SCTP):
             return None
-        length = frame[at + 2] << 8 | frame[at + 3] or len(frame)  # 0 where the interface segments
-        data = frame[at + 4 * (frame[at] & 0x0F) : at + length]
-        packet = Packet(protocol, frame[at + 12 : at + 16], frame[at + 16 : at + 20], data)
-        fragment = (frame[at + 6] << 8 | frame[at + 7]) & 0x3FFF
-        if fragment:
-            return self._joined(packet, frame[at + 4 : at + 6], 8 * (fragment & 0x1FFF), fragment > 0x1FFF)
+        # The length is 0 where the interface segments.
+        packet = protocol, addresses, frame[at + 4 * (first & 0x0F) : at + length if length else None]
+        if fragment & 0x3FFF:
+            return self._joined(packet, number, 8 * (fragment & 0x1FFF), bool(fragment & 0x2000))
         return packet
 
     def _ipv6(self, ip: bytes) -> Packet | None:
@@ -63,16 +57,17 @@ class IpReader:
         while protocol in _IPV6_OPTIONS and len(data) >= 8:
             protocol, data = data[0], data[8 + 8 * data[1] :]
         if protocol == _IPV6_FRAGMENT and len(data) >= 8:
-            packet = Packet(data[0], ip[8:24], ip[24:40], data[8:])
+            packet = data[0], ip[8:40], data[8:]
             return self._joined(packet, data[4:8], data[2] << 8 | data[3] & 0xF8, bool(data[3] & 1))
-        return Packet(protocol, ip[8:24], ip[24:40], data) if protocol in (UDP, SCTP) else None
+        return (protocol, ip[8:40], data) if protocol in (UDP, SCTP) else None
 
     def _joined(self, fragment: Packet, number: bytes, offset: int, more: bool) -> Packet | None:
-        if fragment.protocol != SCTP:
+        protocol, addresses, part = fragment
+        if protocol != SCTP:
             return None
-        key = fragment.source + fragment.destination + number
+        key = addresses + number
         parts = self._fragments[key] = self._fragments.get(key, {})
-        parts[offset] = fragment.data, more
+        parts[offset] = part, more
         data, more = b"", True
         while more:
             part, more = parts.get(len(data), (b"", False))
@@ -80,4 +75,4 @@ class IpReader:
                 return None
             data += part
         del self._fragments[key]
-        return fragment._replace(data=data)
+        return protocol, addresses, data

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Callable, Iterator
-from typing import IO, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from io import BufferedReader
+from typing import NamedTuple
 
 from usimemu.errors import InputError
 from usimemu.trace import gsmtap
@@ -21,7 +22,7 @@ _MAC_NAMES = ("mac-lte", "mac-nr", "rlc-lte", "rlc-nr", "pdcp-lte", "pdcp-nr")
 _MAC_MARKS = tuple(name.encode() for name in _MAC_NAMES)  # what such a frame starts with inside UDP
 _NAME_TAG, _ADDRESS_TAGS, _PORT_TAGS = 12, ((20, 22), (21, 23)), (25, 26)  # of an exported PDU
 _COPY_SECONDS = 0.01  # how near the same packet on another interface is
-_UDP = struct.Struct(">HHH")
+_UDP = struct.Struct(">HHH2x")  # SCTP starts with its ports too
 
 
 class Payload(NamedTuple):
@@ -30,6 +31,9 @@ class Payload(NamedTuple):
     protocol: str  # as Wireshark names it
     data: bytes
     peers: frozenset[bytes] = frozenset()  # the two ends of its association, where the capture has them
+
+
+_Found = Iterable[Logged | Payload]
 
 
 class Capture:
@@ -43,25 +47,17 @@ class Capture:
         self._source, self._warn, self._air = source, warn, air
         self._foreign: set[int] = set()
         self._ip, self._sctp = ip.IpReader(), sctp.SctpReader()
-        self._datagrams: Recent[bytes, tuple[int, float]] = Recent(4096)
-        self._interface = 0
+        self._datagrams: Recent[bytes, tuple[int | None, float]] = Recent(4096)
+        self._interface: int | None = None
 
-    def items(self, stream: IO[bytes], start: bytes) -> Iterator[Logged | Payload]:
+    def items(self, stream: BufferedReader, start: bytes) -> Iterator[Logged | Payload]:
         try:
             for self._interface, link, time, frame in read_frames(stream, start):
                 if time is not None:
                     self.last = time
                     if self.first is None:
                         self.first = time
-                for payload in self._in_frame(link, time, frame):
-                    if payload.protocol == GSMTAP and gsmtap.is_of_card(payload.data):
-                        record = gsmtap.from_datagram(payload.data, time)
-                        if isinstance(record, Cut):
-                            yield record._replace(where=f"packet {payload.frame}")
-                        elif record:
-                            yield record
-                    elif self._air:
-                        yield payload
+                yield from self._in_frame(link, time, frame)
                 self.packets += 1
         except EOFError:
             number = self.packets
@@ -85,55 +81,66 @@ class Capture:
             return f". Link type {links} is not read; capture on Ethernet, loopback or 'any'"
         return ""
 
-    def _in_frame(self, link: int, time: float | None, frame: bytes) -> list[Payload]:
+    def _in_frame(self, link: int, time: float | None, frame: bytes) -> _Found:
         if link in ip.LINKS:
-            packet = self._ip.packet(link, frame)
-            if packet is None or len(packet.data) < 8:
-                return []
-            return self._in_udp(packet, time) if packet.protocol == ip.UDP else self._in_sctp(packet, time)
-        if link in _SRSRAN_LINKS:
-            return [Payload(self.packets + 1, time, _SRSRAN_LINKS[link], frame)] if frame else []
-        if link == _EXPORTED:
-            return self._exported(time, frame)
-        self.mac_layer |= link in _MAC_LINKS
-        self._foreign.add(link)
-        return []
-
-    def _in_udp(self, packet: ip.Packet, time: float | None) -> list[Payload]:
-        source, destination, length = _UDP.unpack_from(packet.data)
-        if gsmtap.PORT not in (source, destination):
+            protocol, addresses, data = self._ip.packet(link, frame) or (0, b"", b"")
+            if len(data) < _UDP.size:
+                return ()
+            source, destination, length = _UDP.unpack_from(data)
+            if protocol == ip.SCTP:
+                return self._in_sctp(addresses, data, time)
+            if gsmtap.PORT in (source, destination):
+                return self._in_gsmtap(data[8 : length if length > 8 else None], length - 8, time)
             if sctp.UDP_PORT in (source, destination):
-                return self._in_sctp(packet._replace(data=packet.data[8:]), time)
-            self.mac_layer |= packet.data.startswith(_MAC_MARKS, 8)
-            return []
-        datagram = packet.data[8:length] if length > 8 else packet.data[8:]
-        if len(packet.data) < length:
-            if not (self._air or gsmtap.is_of_card(datagram)):
-                return []
+                return self._in_sctp(addresses, data[8:], time)
+            self.mac_layer |= data.startswith(_MAC_MARKS, 8)
+        elif link in _SRSRAN_LINKS:
+            return self._payload(time, _SRSRAN_LINKS[link], frame)
+        elif link == _EXPORTED:
+            return self._exported(time, frame)
+        else:
+            self.mac_layer |= link in _MAC_LINKS
+            self._foreign.add(link)
+        return ()
+
+    def _in_gsmtap(self, datagram: bytes, size: int, time: float | None) -> _Found:
+        of_card = gsmtap.is_of_card(datagram)
+        if len(datagram) < size and (of_card or self._air):
             raise InputError(
-                f"only {len(datagram)} of its {length - 8} GSMTAP bytes were captured; "
+                f"only {len(datagram)} of its {size} GSMTAP bytes were captured; "
                 "capture with no snapshot length"
             )
-        self.mac_layer |= gsmtap.is_mac(datagram)
-        return [] if self._is_copy(datagram, time) else [Payload(self.packets + 1, time, GSMTAP, datagram)]
+        if self._interface is not None and time is not None and self._is_copy(datagram, time):
+            return ()
+        if not of_card:
+            self.mac_layer |= gsmtap.is_mac(datagram)
+            return self._payload(time, GSMTAP, datagram)
+        record = gsmtap.from_datagram(datagram, time)
+        if isinstance(record, Cut):
+            record = record._replace(where=f"packet {self.packets + 1}")
+        return (record,) if record else ()
 
-    def _is_copy(self, datagram: bytes, time: float | None) -> bool:
+    def _is_copy(self, datagram: bytes, time: float) -> bool:
         """A capture of both `lo` and `any` has each packet twice."""
-        if time is None:
-            return False
         first = self._datagrams.get(datagram)
         if first and first[0] != self._interface and abs(first[1] - time) < _COPY_SECONDS:
             return True
         self._datagrams[datagram] = self._interface, time
         return False
 
-    def _in_sctp(self, packet: ip.Packet, time: float | None) -> list[Payload]:
+    def _in_sctp(self, addresses: bytes, packet: bytes, time: float | None) -> _Found:
         if not self._air:
-            return []
-        peers = frozenset({packet.source + packet.data[:2], packet.destination + packet.data[2:4]})
-        return [Payload(self.packets + 1, time, *pdu, peers) for pdu in self._sctp.pdus(packet.data)]
+            return ()
+        half = len(addresses) // 2
+        peers = frozenset({addresses[:half] + packet[:2], addresses[half:] + packet[2:4]})
+        return [Payload(self.packets + 1, time, *pdu, peers) for pdu in self._sctp.pdus(packet)]
 
-    def _exported(self, time: float | None, frame: bytes) -> list[Payload]:
+    def _payload(self, time: float | None, protocol: str, data: bytes, *peers: bytes) -> _Found:
+        return (
+            (Payload(self.packets + 1, time, protocol, data, frozenset(peers)),) if data and self._air else ()
+        )
+
+    def _exported(self, time: float | None, frame: bytes) -> _Found:
         tags, at, tag = {}, 0, None
         while tag != 0 and at + 4 <= len(frame):
             tag, length = struct.unpack_from(">HH", frame, at)
@@ -144,8 +151,8 @@ class Capture:
         if name in ("ip", "ipv6"):
             return self._in_frame(_RAW_IP, time, data)
         self.mac_layer |= name.startswith(_MAC_NAMES) or (name == "udp" and data.startswith(_MAC_MARKS, 8))
-        peers = frozenset(
+        peers = (
             tags.get(four, tags.get(six, b"")) + tags.get(port, b"")
             for (four, six), port in zip(_ADDRESS_TAGS, _PORT_TAGS, strict=True)
         )
-        return [Payload(self.packets + 1, time, name, data, peers)] if data else []
+        return self._payload(time, name, data, *peers)
