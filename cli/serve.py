@@ -121,7 +121,7 @@ def command(
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # until it serves: as Ctrl-C, which tidies up
     preparation = read_image(image).preparation if case_id and image and is_there(image) else None
     case = None if case_id is None else load_case(case_id, variant, settings, preparation)
-    faults = [*map(FaultRule.parse, rules), *getattr(case, "injections", ())]
+    faults = [*map(FaultRule.parse, rules), *(case.injections if case else ())]
     with ExitStack() as stack:
         if image is None and case:
             image = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="usimemu-"))) / "card.usim"

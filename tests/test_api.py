@@ -115,3 +115,11 @@ def test_the_plugin_costs_nothing_until_used_and_explains_a_failure(tmp_path):
     )
     assert "1 failed, 2 passed" in run.stdout
     assert "51.010-1/27.5 (mnc3)" in run.stdout and "No ME has read or written" in run.stdout
+
+
+def test_a_capture_is_judged_with_its_cards_traffic(shared, need_module):
+    need_module("pycrate_mobile")
+    capture = shared / "data/nas/osmocombb-27.5.pcapng.gz"
+    result = usimemu.verify_capture(capture, "27.5.5", trace=capture)
+    assert [step.verdict for step in result.steps] == ["pass"] * 7
+    assert [check.file for check in result.checks if check.verdict != "pass"] == ["EF_Kc"]

@@ -14,7 +14,7 @@ if not os.path.isdir(f"{__path__[0]}/profiles"):  # noqa: PTH112
 
 TYPE_CHECKING = False  # as typing's, without the time that importing it takes
 if TYPE_CHECKING:
-    from usimemu.api import VirtualCard, run, verify_trace
+    from usimemu.api import VirtualCard, run, verify_capture, verify_trace
     from usimemu.conformance.verdict import Result, Verdict
     from usimemu.errors import CardError, InputError, LinkError, StorageError, UsimemuError
 
@@ -28,6 +28,7 @@ __all__ = [
     "Verdict",
     "VirtualCard",
     "run",
+    "verify_capture",
     "verify_trace",
 ]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from inspect import signature
@@ -13,10 +13,12 @@ from pathlib import Path
 from threading import Thread
 from typing import Any
 
+from usimemu.auth.credentials import Credentials
 from usimemu.card.fault_rules import FaultRule
 from usimemu.card.model import CardData
 from usimemu.card.uicc import Card
-from usimemu.coding.text import printable
+from usimemu.coding.identities import Imsi
+from usimemu.coding.text import parse_hex, printable
 from usimemu.conformance import evidence
 from usimemu.conformance.judge import judge
 from usimemu.conformance.library import for_subscriber, load_case
@@ -31,13 +33,13 @@ from usimemu.serve.sap_messages import Dialect
 from usimemu.serve.served import ServedCard, Server
 from usimemu.serve.vpcd import DEFAULT_ADDRESS, VpcdServer
 from usimemu.storage.images.format import Preparation
-from usimemu.storage.images.image import Image, create_image
+from usimemu.storage.images.image import Image, create_image, read_image
 from usimemu.storage.images.memory_journal import MemoryJournal
 from usimemu.storage.personalise import personalise
 from usimemu.storage.profiles.loader import DEFAULT, load_profile
 from usimemu.trace.reader import read_trace
 
-__all__ = ["Result", "Verdict", "VirtualCard", "run", "verify_trace"]
+__all__ = ["Result", "Verdict", "VirtualCard", "run", "verify_capture", "verify_trace"]
 
 Name = str | PathLike[str]
 
@@ -77,7 +79,7 @@ class VirtualCard:
         loaded = for_subscriber(loaded, personal.get("imsi"), personal.get("mnc_length"))
         card = cls._new(loaded.card.copy(), loaded.preparation, image, personal)
         card._case = loaded.file.path.resolve()
-        for rule in getattr(loaded, "injections", ()):
+        for rule in loaded.injections:
             card._served.inject(rule)
         return card
 
@@ -242,6 +244,49 @@ def verify_trace(
         evidence.of_trace(read_trace(Path(trace), warn=warnings.warn), loaded, str(trace)),
         at=at,
         strict=strict,
+    )
+
+
+def verify_capture(
+    nas: Name | Sequence[Name],
+    case: Name,
+    *,
+    card: Name | VirtualCard | None = None,
+    trace: Name | None = None,
+    variant: str | None = None,
+    values: Mapping[str, str] | None = None,
+    imsi: str | None = None,
+    ki: str | None = None,
+    opc: str | None = None,
+    time_scale: float | None = None,
+    ran_on: float = 0,
+    at: str | None = None,
+    strict: bool = False,
+) -> Result:
+    """Judge the steps from captures of the air; with a `card`, its image or its `trace`, the files too."""
+    from usimemu.conformance.steps.joint import Captures, judge_captures
+
+    if card is not None and trace is not None:
+        raise InputError("give a card or its trace, not both")
+    if opc and not ki:
+        raise InputError("give ki with opc")
+    paths = [Path(each) for each in ([nas] if isinstance(nas, str | PathLike) else nas)]
+    if isinstance(card, VirtualCard):
+        snapshot, source = card._store.snapshot(), card.name
+    else:
+        snapshot, source = None if card is None else read_image(Path(card)), str(card)
+    loaded = load_case(str(case), variant, values, snapshot.preparation if snapshot else None)
+    opc_key = parse_hex(opc, "OPc", secret=True) if opc else None
+    keys = [Credentials("milenage" if opc else "xor", parse_hex(ki, "K", secret=True), opc_key)] if ki else []
+    return judge_captures(
+        loaded,
+        Captures(paths, keys, None if imsi is None else Imsi.parse(imsi), None, time_scale, ran_on),
+        trace=None if trace is None else Path(trace),
+        snapshot=snapshot,
+        card=evidence.of_image(snapshot, source) if snapshot else None,
+        at=at,
+        strict=strict,
+        warn=warnings.warn,
     )
 
 
