@@ -26,13 +26,14 @@ from usimemu.conformance.verdict import Result, Verdict
 from usimemu.errors import InputError, LinkError, suggestion
 from usimemu.files.codec import Typed
 from usimemu.files.editing import unit_of, with_bytes, with_value
+from usimemu.files.history import Event
 from usimemu.files.lookup import codec_of
 from usimemu.reports.report import explanation, name
 from usimemu.serve.sap import SapServer
 from usimemu.serve.sap_messages import Dialect
 from usimemu.serve.served import ServedCard, Server
 from usimemu.serve.vpcd import DEFAULT_ADDRESS, VpcdServer
-from usimemu.storage.images.format import Preparation
+from usimemu.storage.images.format import Preparation, Snapshot
 from usimemu.storage.images.image import Image, create_image, read_image
 from usimemu.storage.images.memory_journal import MemoryJournal
 from usimemu.storage.personalise import personalise
@@ -133,7 +134,7 @@ class VirtualCard:
 
     def reset(self) -> bytes:
         """Reset the card, and return its ATR."""
-        return self._served.reset()
+        return self._served.reset(Event.RESET)
 
     def inject(self, rule: str) -> None:
         """Misbehave from now on by a rule, written as for `usimemu serve --inject`."""
@@ -271,6 +272,7 @@ def verify_capture(
     if opc and not ki:
         raise InputError("give ki with opc")
     paths = [Path(each) for each in ([nas] if isinstance(nas, str | PathLike) else nas)]
+    snapshot: Snapshot | None
     if isinstance(card, VirtualCard):
         snapshot, source = card._store.snapshot(), card.name
     else:

@@ -84,10 +84,10 @@ class ServedCard:
             self._records.append(Exchange(command, response, time.time()))
         return response
 
-    def reset(self) -> bytes:
-        """A power-on or a warm reset."""
+    def reset(self, event: Event = Event.POWER_ON) -> bytes:
+        """A power-on or a warm reset. POWER_ON tells the journal that `power_off` will mark the end."""
         with self._lock:
-            atr = self.card.reset(Event.POWER_ON)
+            atr = self.card.reset(event)
         if self._on_record:
             self._records.append(Reset(atr, time.time()))
         return atr
