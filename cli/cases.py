@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import shlex
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
 from usimemu.coding.text import counted
-from usimemu.conformance.case import Case, CaseFile
+from usimemu.conformance.case import COMMAND_KEYS, Case, CaseFile, Step
 from usimemu.conformance.contents import TECHNOLOGIES, Entry, groups, matching
 from usimemu.conformance.library import built_in_ids, cases_under, find_case
+from usimemu.conformance.moments import reader_advice
 from usimemu.conformance.steps.actions import SetCells
 from usimemu.conformance.steps.script import read_script
 from usimemu.files.codec import Typed
@@ -126,7 +128,7 @@ def _say_checklist(case: Case, reference: str) -> None:
             f", clause {clause}" if clause else "",
             f" (version {version})" if version else "",
         )
-    _section("Test purposes", [[number, text] for number, text in file.purposes.items()])
+    _section("Test purposes", [[number, text] for number, text in case.purposes.items()])
     variants = [(name, file.variants[name]) for name in file.named_variants]
     _section("Variants (* is shown here)", [["*" if n == case.variant else " ", n, t] for n, t in variants])
     _section("Notes", [["-", note] for note in file.notes])
@@ -135,16 +137,11 @@ def _say_checklist(case: Case, reference: str) -> None:
     start = [(path, case.card.read(path)) for path in case.named_files]
     _section("The card at the start", [[name_of(path), summary_of(path, c)] for path, c in start if c])
 
-    steps: list[list[Part]] = []
-    for step in case.steps:
-        purposes = f" (purpose {', '.join(step.purposes)})" if step.purposes else ""
-        steps.append(["[ ]", step.number, ("Check: " if step.check else "") + step.text + purposes])
-        # A mapping holds the values that the text only names.
-        actions = step.actions.entries().items()
-        steps += [
-            ["", "", (f"{k}: {_flow(n.plain())}", "dim")] for k, n in actions if isinstance(n.value, dict)
-        ]
-    _section("Steps", steps)
+    words = [reference, *(["--variant", case.variant] if len(file.variants) > 1 else [])]
+    chosen = shlex.join(
+        words + [word for item in case.overrides.items() for word in ("--set", "=".join(item))]
+    )
+    _section("Steps", [row for step in case.steps for row in _step_rows(step, chosen)])
     _section(
         "What the card must hold",
         [
@@ -156,21 +153,47 @@ def _say_checklist(case: Case, reference: str) -> None:
             for e in case.expectations
         ],
     )
+    for node in case.commands:
+        given = node.fields(optional=COMMAND_KEYS)
+        source = ": ".join(given[key].text() for key in ("basis", "clause") if key in given)
+        title = "What the card must see, in this order" + (f" ({source})" if source else "")
+        _section(title, [["-", _flow(item.plain())] for item in given["commands"].items()])
+    _section("With a card in a reader", [["-", line] for line in _reader_advice(case)])
     _section(
-        "Values (change one with --set NAME=VALUE)", [[name, text] for name, text in case.values.items()]
+        "Values (change one with --set NAME=VALUE; to verify, one that the network allocates may be 'any')",
+        [[name, text] for name, text in case.values.items()],
     )
-    words = [reference, *(["--variant", case.variant] if len(file.variants) > 1 else [])]
-    chosen = shlex.join(
-        words + [word for item in case.overrides.items() for word in ("--set", "=".join(item))]
-    )
+    capture = "" if case.expectations or case.commands else " --nas CAPTURE"
     _section(
         "Commands",
         [
             ["a virtual card", f"usimemu serve --case {chosen}"],
             ["a physical card", f"usimemu prepare {chosen} --card pcsc:0"],
-            ["afterwards", f"usimemu verify --expect {chosen} --card CARD"],
+            ["afterwards", f"usimemu verify --expect {chosen} --card CARD{capture}"],
         ],
     )
+
+
+def _step_rows(step: Step, chosen: str) -> Iterator[list[Part]]:
+    purposes = f" (purpose {', '.join(step.purposes)})" if step.purposes else ""
+    yield ["[ ]", step.number, ("Check: " if step.check else "") + step.text + purposes]
+    for key, node in step.actions.entries().items():
+        if key.lower() == "insert":
+            yield ["", "", (f"usimemu prepare {chosen} --insert {node.text()} --card CARD", "dim")]
+        elif key.lower() == "inject":
+            yield ["", "", (f"from now on as with: usimemu serve --inject {_flow(node.plain())}", "dim")]
+        elif isinstance(node.value, dict):  # it holds the values that the text only names
+            yield ["", "", (f"{key}: {_flow(node.plain())}", "dim")]
+
+
+def _reader_advice(case: Case) -> list[str]:
+    """Such a card shows what it holds, and nothing of how that came about."""
+    advice = reader_advice(case)
+    if not advice and any(e.on_contents for e in case.expectations):
+        advice = [f"Take the card out after step {case.steps[-1].number}."] if case.steps else []
+    if case.commands or any(e.until or e.read or e.written is not None for e in case.expectations):
+        advice.append("It does not show what the ME read, wrote or sent. For that, verify a trace.")
+    return advice
 
 
 def _section(title: str, rows: list[list[Part]]) -> None:
@@ -238,4 +261,6 @@ def _case_json(case: Case) -> dict[str, Any]:
             }
             for e in case.expectations
         ],
+        "commands": [node.plain() for node in case.commands],
+        "cards": list(case.cards),
     }

@@ -28,7 +28,7 @@ FIRST_CARD = "first"
 _KEYS = ("format", "id", "title", "source", "purposes", "notes", "include", "values", "variants")
 _KEYS_OF_PARTS = ("card", "cards", "me", "cells", "steps", "expect", "inject")
 _STEP_KEYS = ("step", "text", "purpose", "check", "only", "repeat")
-_COMMAND_KEYS = ("commands", "only", "basis", "clause", "purpose", "text")
+COMMAND_KEYS = ("commands", "only", "basis", "clause", "purpose", "text")
 _MOST_REPEATS = 100
 _MOST_KEPT = 256
 _profiles: dict[str, Profile] = {}  # by their text; many cases and variants have the same card
@@ -157,7 +157,7 @@ class CaseFile:
         )
         numbers = dict.fromkeys(step.number for step in steps)
         expectations, commands = [], []
-        for node in self._chosen("expect", variant, (*expectation.KEYS, *_COMMAND_KEYS)):
+        for node in self._chosen("expect", variant, (*expectation.KEYS, *COMMAND_KEYS)):
             if _has(node, "commands"):
                 commands.append(node.substitute(resolve))
             else:

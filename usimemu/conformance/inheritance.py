@@ -29,8 +29,8 @@ def _built_in(path: Path) -> Node:
 
 
 @cache
-def _built_in_files() -> list[Path]:
-    return list(BUILT_IN.rglob("*.yaml"))
+def _built_in_files() -> dict[str, Path]:
+    return {f"/{path.relative_to(BUILT_IN).as_posix().lower()}": path for path in BUILT_IN.rglob("*.yaml")}
 
 
 def is_built_in(path: Path) -> bool:
@@ -43,11 +43,9 @@ def locate(node: Node) -> Path:
     beside = Path(node.source).parent / name
     if is_there(beside):
         return beside
-    found = [
-        path
-        for path in _built_in_files()
-        if path.relative_to(BUILT_IN.parent).as_posix().lower().endswith(f"/{name.lower()}")
-    ]
+    if is_there(BUILT_IN / name):
+        return BUILT_IN / name
+    found = [path for text, path in _built_in_files().items() if text.endswith(f"/{name.lower()}")]
     return found[0] if len(found) == 1 else beside
 
 

@@ -119,8 +119,8 @@ def insert_card(link: VirtualLink, case: Case, name: str) -> Prepared:
 def _plan(client: CardClient, case: Case, *, resizable: bool) -> Prepared:
     judged = {expectation.path for expectation in case.expectations}
     named = {path for path in case.named_files if case.card.read(path)}
-    if not resizable:  # of a physical card's EF_AD only the MNC length is set
-        named -= set(find("EF_AD"))
+    if not resizable:  # of a physical card's EF_AD only the MNC length is set, unless the case sets a flag
+        named -= {path for path in find("EF_AD") if (ad := case.card.read(path)) and not any(ad.data[1:3])}
     needed = (judged | named) - set(SERVICE_TABLES.values())
     plan = Prepared([], [])
     if not case.card.uicc and not client.gsm and client.exists(USIM):

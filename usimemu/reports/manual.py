@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from usimemu.conformance.case import Case, CaseFile, Step
+from usimemu.conformance.case import COMMAND_KEYS, Case, CaseFile, Step
 from usimemu.conformance.contents import left_out
 from usimemu.conformance.expectation import Expectation
 from usimemu.files.lookup import name_of
+from usimemu.storage.document import Node
 
 _TITLES = ("Case", "Title", "Source", "Variants", "The card can show", "It cannot show (steps)", "Bytes")
 # What a check watches for, by its action. `receive` names its message itself.
@@ -43,14 +44,15 @@ def _row(file: CaseFile) -> tuple[str, ...]:
     expectations = [expectation for case in cases for expectation in case.expectations]
     source = ", ".join(filter(None, (file.source.standard, file.source.version and _version(file))))
     variants = ", ".join(f"`{name}`" for name in file.named_variants)
-    shown = _grouped(pair for expectation in expectations for pair in _shown(expectation))
+    commands = [("commands", name) for case in cases for node in case.commands for name in _commands(node)]
+    shown = _grouped([*(pair for expectation in expectations for pair in _shown(expectation)), *commands])
     unseen = _grouped(pair for case in cases for pair in _unseen(case))
     return (
         f"`{file.id}`",
         file.title,
         source,
         variants,
-        "; ".join(f"{when}: {names}" for when, names in shown.items()),
+        "; ".join(f"{when}: {names}" for when, names in shown.items()) or "nothing",
         "; ".join(f"{what} ({steps})" for what, steps in unseen.items()),
         _basis(expectations),
     )
@@ -70,6 +72,18 @@ def _shown(expectation: Expectation) -> Iterator[tuple[str, str]]:
     for verb, wanted in (("read", expectation.read), ("written", expectation.written)):
         if wanted is not None:
             yield verb if wanted else f"not {verb}", name
+
+
+def _commands(node: Node) -> Iterator[str]:
+    for item in node.fields(optional=COMMAND_KEYS)["commands"].items():
+        given = {k.lower(): v for k, v in item.entries().items()} if isinstance(item.value, dict) else {}
+        if "command" in given:
+            files = [file.text() for file in given["file"].items()] if "file" in given else []
+            yield from [f"{given['command'].text()} {file}" for file in files] or [given["command"].text()]
+        elif "never" in given:
+            yield from (f"no {each.text()}" for each in given["never"].items() if isinstance(each.value, str))
+        else:
+            yield "the pauses" if given else item.text()
 
 
 def _unseen(case: Case) -> Iterator[tuple[str, str]]:
