@@ -147,7 +147,7 @@ def _say_checklist(case: Case, reference: str) -> None:
         [
             [
                 f"step {e.at}" if e.at else "end",
-                name_of(e.path),
+                name_of(e.path) + (f", record {e.record}" if e.record > 1 else ""),
                 f"{e.describe()} ({e.basis}: {e.clause or '-'})",
             ]
             for e in case.expectations

@@ -96,6 +96,11 @@ def card_over(old: Node, new: Node) -> Node:
     return new._replace(value=merged)
 
 
+def _purposes(old: Node, new: Node) -> Node:
+    merged = by_name(old, new)
+    return merged._replace(value=dict(sorted(merged.entries().items(), key=lambda item: item[0].zfill(8))))
+
+
 def _appended(old: Node, new: Node) -> Node:
     return new._replace(value=[*old.items(), *new.items()])
 
@@ -119,8 +124,9 @@ def _steps(old: Node, new: Node) -> Node:
 
 
 _MERGES: dict[str, Callable[[Node, Node], Node]] = {
-    **dict.fromkeys(("source", "purposes", "values", "variants", "me", "cells", "cards"), by_name),
+    **dict.fromkeys(("source", "values", "variants", "me", "cells", "cards"), by_name),
     **dict.fromkeys(("notes", "include", "expect", "inject"), _appended),
+    "purposes": _purposes,
     "card": card_over,
     "steps": _steps,
 }
