@@ -21,5 +21,5 @@ steps:
     purpose: [2]
     check: yes
     wait: 60
-    card: wrong-status
+    inject: command=STATUS,wrong-directory
     receive: {message: DETACH REQUEST, within: 35, optional: yes}

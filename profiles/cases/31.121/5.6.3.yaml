@@ -1,0 +1,5 @@
+format: 1
+id: 31.121/5.6.3
+title: The card computes the SUCI of a NAI with profile B
+source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.6.3"}
+extends: [5.3.3, parts/nai]
