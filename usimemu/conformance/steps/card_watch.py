@@ -28,6 +28,7 @@ class Write(NamedTuple):
 
 class CardWatch:
     def __init__(self, case: Case, rules: Iterable[Unwritten]) -> None:
+        self.used = False
         self.starts = 0
         self.authenticated = False
         self.refused_sqn = False  # at the last AUTHENTICATE
@@ -36,7 +37,7 @@ class CardWatch:
         self.offences: dict[int, Write] = {}  # the first against each armed rule, by the rule's id
         self._imsis = {found.data for path in find("EF_IMSI") if (found := case.card.read(path))}
         self._holder = case.card.holder
-        self._fresh = True
+        self._fresh = False
         self._tracker, self._signs = Tracker(case.card.files), Signs()
         known = {rule.path: found for rule in rules if (found := case.card.read(rule.path))}
         self._files = Knowledge(self._tracker.survey, self._holder, known, set(known)) if known else None
@@ -49,6 +50,7 @@ class CardWatch:
             self._fresh = True
             return None
         command, response = event.command, event.response
+        self.used = True
         if self._files:
             step = self._tracker.follow(Exchange(command, response))
             for seen in self._files.apply(step.place, step.access) if step.place and step.access else ():

@@ -85,13 +85,15 @@ class Pace(NamedTuple):
     def seconds(self, stated: float) -> float:
         return stated * (self.scale or 1)
 
-    def judge(self, took: float, least: float, most: float, *, lossy: bool) -> Verdict:
+    def judge(self, took: float, least: float, most: float, *, may_be_late: bool) -> Verdict:
         """No radio runs fast, so early is wrong. Late may be a slow radio, or a request that was lost."""
         if self.seconds(least) - INSTANT <= took <= self.seconds(most) + INSTANT:
             return Verdict.PASS
         slowest = most if self.scale == 1 else self.seconds(most) * _SLOWEST_RADIO
         return (
-            Verdict.FAIL if took < least - INSTANT or (took > slowest and not lossy) else Verdict.INCONCLUSIVE
+            Verdict.FAIL
+            if took < least - INSTANT or (took > slowest and not may_be_late)
+            else Verdict.INCONCLUSIVE
         )
 
 

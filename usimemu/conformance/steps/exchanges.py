@@ -11,8 +11,8 @@ from usimemu.conformance.steps.demands import TOLERANCE, differences, is_acknowl
 from usimemu.conformance.steps.elements import DOWNLINK
 from usimemu.conformance.steps.moves import Move, among, may_be
 from usimemu.conformance.steps.outcome import Doubt
-from usimemu.conformance.steps.scene import KEY_FILES, Scene, Waiting
-from usimemu.conformance.steps.traffic import ACCEPTS, Heard, Sign
+from usimemu.conformance.steps.scene import KEY_FILES, SEARCH_TIME, Scene, Waiting
+from usimemu.conformance.steps.traffic import ACCEPTS, INSTANT, Heard, Sign
 from usimemu.conformance.verdict import Verdict
 from usimemu.nas.messages import AUTHENTICATION, NOT_CLEARTEXT, PROCEDURES, Cause, Layer, Message, Name, spell
 from usimemu.nas.settings import Mode
@@ -54,7 +54,7 @@ def check_request(
     found += _in_time(scene, wanted, heard, began, sure=sure)
     if findings.steps[step].check and (rivals := _rivals(move, wanted, heard)):
         found.append((f"it may have been on cell {rivals}", "record where the cell is named, as S1AP does"))
-    seen = scene.traffic.named(heard)
+    seen = scene.named(heard)
     if faults := "; ".join(text for text, excuse in found if excuse is None):
         if late := scene.began_late(heard):
             findings.left(step, f"{seen}: {faults}; {late}")
@@ -90,10 +90,15 @@ def _excuse(scene: Scene, element: str, heard: Heard) -> str | None:
 
 
 def _timed(
-    scene: Scene, text: str, since: float, heard: Heard, least: float, most: float
+    scene: Scene, text: str, since: float, heard: Heard, least: float, most: float, slack: float = 0
 ) -> list[tuple[str, str | None]]:
     lossy = scene.lossy(since, heard.time)
-    verdict = scene.pace.judge(heard.time - since, least, most, lossy=lossy)
+    verdict = scene.pace.judge(
+        heard.time - since, least, most, may_be_late=lossy or heard.time - since < most + slack
+    )
+    if lossy and heard.time - since > scene.pace.seconds(most) * 2:
+        reason = f"S1AP may have lost a request before step {scene.findings.number(scene.step)}"
+        scene.findings.doubts.setdefault("lost", Doubt(reason))
     excuse = f"S1AP can lose a request, and {_SLOW}" if lossy else _SLOW
     return [] if verdict is Verdict.PASS else [(text, None if verdict is Verdict.FAIL else excuse)]
 
@@ -107,7 +112,9 @@ def _in_time(
         f"{least} s at least" if took < least else f"{most} at most"
     )
     if sure or took < least:
-        return _timed(scene, text, min(began, heard.time), heard, least, most)
+        return _timed(
+            scene, text, min(began, heard.time), heard, least, most, 0 if scene.exact else SEARCH_TIME
+        )
     if least:
         return [(f"it should come after {least} s", "nothing shows when the step began")]
     if took > scene.pace.seconds(most):
@@ -158,16 +165,17 @@ def send(scene: Scene, action: Send) -> Hearing:
     what = _spelt(action.name, planned, action.protected)
     sent = yield from _from_network(scene, what, lambda m: m.name is action.name and not _asks_otherwise(m))
     cell = next((c for c in scene.moves[scene.position].on_air if sent.cell and may_be(sent.cell, c)), None)
-    for found in (
-        () if scene.played else differences(sent, planned, action.protected, cell, scene.traffic.cells)
-    ):
-        had = f"{scene.traffic.named(sent)} has {found.text}"
-        if found.ends_case:
-            findings.left(step, f"the network should have sent {what}, but its {had}")
-        if found.is_lack:
-            findings.unsure(step, f"the network should have sent {what}, but its {had}")
-        reason = f"the network's {sent.message.label} at step {findings.number(step)} has {found.text}"
-        findings.doubt(found.text, Doubt(f"{reason}, unlike the case's", found.files, step))
+    found = (
+        [] if scene.played else list(differences(sent, planned, action.protected, cell, scene.traffic.cells))
+    )
+    if wrong := [each.text for each in found if each.ends_case or each.is_lack]:
+        reason = f"the network should have sent {what}, but its {scene.named(sent)} has {', '.join(wrong)}"
+        if any(each.ends_case for each in found):
+            findings.left(step, reason)
+        findings.unsure(step, reason)
+    for each in found:
+        reason = f"the network's {sent.message.label} at step {findings.number(step)} has {each.text}"
+        findings.doubt(each.text, Doubt(f"{reason}, unlike the case's", each.files, step))
     scene.allocate(sent, planned)
     scene.take(sent)
     return sent
@@ -230,7 +238,7 @@ def authenticate(scene: Scene, action: Authenticate) -> Waiting:
         cause = f" with cause {reply.message.cause}" if reply.message.cause else ""
         findings.left(step, f"the ME refused the challenge{cause}; the network should have the card's keys")
     if reply.event.res_ok is False and challenge.message.autn:
-        findings.fail(step, f"{scene.traffic.named(reply)}: its RES is not the one that the card gives")
+        findings.fail(step, f"{scene.named(reply)}: its RES is not the one that the card gives")
     if not scene.played and action.ksi not in (None, challenge.message.ksi):
         reason = f"the network should have named the key {action.ksi}, not {challenge.message.ksi}"
         findings.unsure(step, reason)
@@ -241,7 +249,7 @@ def authenticate(scene: Scene, action: Authenticate) -> Waiting:
 
 
 def _check_refusal(scene: Scene, reply: Heard) -> None:
-    message, seen = reply.message, scene.traffic.named(reply)
+    message, seen = reply.message, scene.named(reply)
     if message.auts and (message.eap or message.cause == Cause.SYNCH_FAILURE):
         scene.findings.passed(scene.step, f"{seen} with AUTS")
     elif scene.told or scene.card.refused_sqn:
@@ -265,7 +273,7 @@ def _secure(scene: Scene, wanted: Name, *, stored: bool = False) -> Waiting:
     scene.take(command)
     reply = yield from _from_me(scene, wanted, Name.SECURITY_MODE_COMPLETE, Name.SECURITY_MODE_REJECT)
     if reply.message.name is not wanted:
-        reason = f"expected {wanted.value}, but the ME sent {scene.traffic.named(reply)}"
+        reason = f"expected {wanted.value}, but the ME sent {scene.named(reply)}"
         if reply.message.name is Name.SECURITY_MODE_REJECT and not (stored or scene.exact):
             scene.findings.left(scene.step, f"{reason}; check the network's algorithms and its PLMN")
         scene.findings.fail(scene.step, reason)
@@ -287,7 +295,7 @@ def _departure(scene: Scene, what: str, heard: Heard) -> NoReturn:
     cause = "" if heard.message.cause is None else f" with cause {heard.message.cause}"
     who = "the ME" if heard.event.uplink else "it"
     scene.findings.left(
-        scene.step, f"the network should have sent {what}, but {who} sent {scene.traffic.named(heard)}{cause}"
+        scene.step, f"the network should have sent {what}, but {who} sent {scene.named(heard)}{cause}"
     )
 
 
@@ -319,14 +327,15 @@ def _from_me(scene: Scene, *names: Name, within: float = ANSWER_TIME) -> Hearing
     """The answer to the network's last message. The first of `names` is the one that should come."""
     findings, step, asked = scene.findings, scene.step, scene.last
     began = asked.time if asked and not scene.played else scene.now
-    limit = began + scene.pace.seconds(within)
-    patience = limit + (0 if scene.exact else _RETRANSMISSIONS)
-    expected, end = f"expected {names[0].value}", math.inf
-    while (item := (yield from scene.traffic.next(patience if scene.played else math.inf))) is not None:
-        if isinstance(item, Released | Sign):
-            end = item.at.time if isinstance(item, Released) else item.time
+    limit = began + scene.pace.seconds(within) + (0 if scene.exact else _RETRANSMISSIONS)
+    expected, end = f"expected {names[0].value}", limit
+    while (item := (yield from scene.traffic.next(limit if scene.played else math.inf))) is not None:
+        if isinstance(item, Released):
+            end = min(end, item.at.time)
+        elif isinstance(item, Sign):
+            end = min(end, item.time)
             break
-        if not isinstance(item, Heard):
+        elif not isinstance(item, Heard):
             scene.ignore(item)
         elif scene.put_off(item):
             continue
@@ -335,22 +344,22 @@ def _from_me(scene: Scene, *names: Name, within: float = ANSWER_TIME) -> Hearing
             return item
         elif item.event.uplink and scene.exact:
             findings.fail(step, f"{expected}, but the ME sent {item.message.label}")
-        elif item.is_request or (item.is_decision):
-            end = item.time
+        elif item.is_request:
+            findings.left(
+                step, f"{expected}, but the ME sent {scene.named(item)}; a message may have been lost"
+            )
+        elif item.is_decision:
+            end = min(end, item.time)
             break
         else:
             scene.ignore(item)
-    if not scene.played:
-        covered = scene.recordings.until(began)
-        if end < min(limit, began + scene.pace.seconds(ANSWER_TIME)) or (
-            isinstance(item, Heard) and item.event.uplink
-        ):
-            findings.left(step, f"{expected}, but the connection ended first; a message may have been lost")
-        if covered < (patience if item is None else end):
-            findings.left(step, f"{expected}, but the evidence ends before that")
-    elif item is not None:
-        findings.left(step, f"{expected}, but the connection ended first; a message may have been lost")
-    findings.fail(step, f"{expected}, but the ME sent nothing for {min(end, limit) - began:.0f} s")
+    if end + INSTANT < began + scene.pace.seconds(min(within, ANSWER_TIME)):
+        findings.left(
+            step, f"{expected}, but the connection ended after {end - began:.1f} s; keep it for longer"
+        )
+    if not (scene.played or scene.recordings.cover(began, end)):
+        findings.left(step, f"{expected}, but the evidence ends before that")
+    findings.fail(step, f"{expected}, but the ME sent nothing for {end - began:.0f} s")
 
 
 def _is_equipment(message: Message) -> bool:
@@ -362,7 +371,7 @@ def _check_protection(scene: Scene, asked: Heard | None, heard: Heard) -> None:
     needs_it = asked and asked.protected and asked.message.name in (*ACCEPTS, Name.SECURITY_MODE_COMMAND)
     if not needs_it or heard.message.name is Name.SECURITY_MODE_REJECT:
         return
-    seen = scene.traffic.named(heard)
+    seen = scene.named(heard)
     if heard.protected is False:
         scene.findings.fail(scene.step, f"{seen} is not integrity protected, though security has started")
     if heard.event.mac == "bad" and scene.keys_proven:

@@ -1,450 +1,247 @@
-"""The stretch of a capture between two messages of a case: the operator acts, and the ME keeps quiet.
-
-No player says there when a step began. The card's traffic, system information and a switch-off detach date
-some of the operator's actions. The others are taken to have come in order, and as early as the case allows.
-"""
+"""The stretch of a capture before a message of the case: what may end it, and what breaks it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator
 from typing import NoReturn
 
 from usimemu.conformance.steps import exchanges
-from usimemu.conformance.steps.actions import (
-    ByHand,
-    Page,
-    Power,
-    Receive,
-    SetCells,
-    Silence,
-    Unwritten,
-)
-from usimemu.conformance.steps.moves import Move, among, on_cells, with_areas
-from usimemu.conformance.steps.outcome import Doubt
-from usimemu.conformance.steps.scene import Scene
-from usimemu.conformance.steps.traffic import INSTANT, REQUESTS, SHORTEST_BAR, Heard, Sign
-from usimemu.nas.cells import Cell, Level
+from usimemu.conformance.steps.actions import ByHand, Page, Power, Receive, SetCells, Wait
+from usimemu.conformance.steps.moves import Move, among, on_cells, quiet_words
+from usimemu.conformance.steps.scene import SEARCH_TIME, Scene
+from usimemu.conformance.steps.schedule import OFF, QUICKEST_HAND, Quiet, Schedule
+from usimemu.conformance.steps.traffic import DETACHES, INSTANT, REQUESTS, SHORTEST_BAR, Heard, Item, Sign
 from usimemu.nas.messages import Name
 from usimemu.trace.timeline import CellSeen, CellsSet, Vantage
-
-SEARCH_TIME = 90  # seconds that a real ME may need beyond a step's own, to start and to find a cell
-ON_S1AP = "the silence rests on S1AP or NGAP alone, and a base station can lose a request"
-_QUICKEST_HAND = 5  # seconds in which nobody restarts an ME or swaps a cell
-_START_OF_LAB = 20  # seconds in which base stations are set up before the case, whether or not they are heard
-_SHUTDOWN = 10  # seconds before a sign of switch-off, in which an ME may already save its state
-_OFF = (Power.OFF, Power.CUT)
 
 
 class Gap:
     """The moves from `scene.position` up to `end`. The one at `end`, if there is one, is a message."""
 
     def __init__(self, scene: Scene, end: int) -> None:
-        self.scene, self.findings, self.traffic = scene, scene.findings, scene.traffic
-        self.moves, self.start, self.end = scene.moves, scene.position, end
-        self.closing = scene.moves[end] if end < len(scene.moves) else None
+        self.scene, self.findings, self.moves = scene, scene.findings, scene.moves
+        self.schedule, self.end = Schedule(scene, end), end
+        self.closing = self.moves[end] if end < len(self.moves) else None
+        self.action = self.closing.action if self.closing else None
         self.wanted = (
-            self.closing.action if self.closing and isinstance(self.closing.action, Receive) else None
+            self.action if isinstance(self.action, Receive) and self.action.name in REQUESTS else None
         )
-        self.before: Mapping[Cell, Level] = scene.moves[self.start - 1].on_air if self.start else {}
-        self.opened = scene.last.time if scene.last else scene.now
-        self.time = self.opened  # the earliest at which the move at `scene.position` can have begun
-        self.sure = True  # no action of the operator's has gone undated since
-        self.dated: set[int] = set()
-        self.off_since: float | None = None
-        self.broadcasts = False  # the capture has the system information that was sent meanwhile
-        self.disordered = False
+        self._seen_on = bool(scene.position)
 
-    def cross(self) -> Generator[None, None, Heard | None]:
-        """Settle the moves, and give the message that ends them; None where the case ends with them."""
-        scene = self.scene
-        while not self._is_over():
-            item = yield from self.traffic.next(math.inf)
+    def cross(self) -> Generator[None, None, None]:
+        """Settle the moves. A request that ends them is judged too; any other message is left in the queue."""
+        scene, schedule = self.scene, self.schedule
+        if self.wanted:
+            scene.traffic.recall()
+        while self.closing or scene.position < self.end:
+            item = yield from scene.traffic.next(math.inf)
+            if self._does_without(item):
+                return
             if item is None:
                 self._end()
-                break
-            if isinstance(item, Heard):
-                if self._closes(item):
-                    return item
+            elif isinstance(item, Heard) and self._closes(item):
+                return
             elif isinstance(item, Sign):
                 self._power(item)
             elif isinstance(item, CellsSet):
-                self._cells_set(item)
-            elif isinstance(item, CellSeen) and not scene.told:
-                self._cell_seen(item)
-        return None
-
-    def check(self, heard: Heard) -> None:
-        """Judge the request that ended the gap."""
-        assert self.closing and self.wanted
-        took = heard.time - self.time
-        if self.disordered and self.sure and took > self.scene.pace.seconds(self.wanted.within):
-            reason = f"it came only after {took:.0f} s, and the steps before it were not kept"
-            self.findings.unsure(self.closing.step, reason)
-        exchanges.check_request(self.scene, self.closing, self.wanted, heard, self.time, sure=self.sure)
-
-    def _is_over(self) -> bool:
-        return self.closing is None and self.scene.position == self.end
-
-    def _left(self, *actions: object) -> list[int]:
-        return [at for at in range(self.scene.position, self.end) if self.moves[at].action in actions]
-
-    def _silences(self, end: int) -> Iterator[tuple[int, Silence, float]]:
-        """Those still to come before `end`, each with the earliest time at which it is over."""
-        time = self.time
-        for at in range(self.scene.position, end):
-            if isinstance(silence := self.moves[at].action, Silence):
-                over = time + self.scene.pace.seconds(silence.seconds)
-                yield at, silence, over
-                time = over if _holds_up(self.moves[at]) else time
-
-    def _due(self, end: int) -> float:
-        return max([self.time, *(over for at, _, over in self._silences(end) if _holds_up(self.moves[at]))])
-
-    # Dating the operator's actions
+                schedule.follow_cells(item)
+            elif isinstance(item, CellSeen):
+                schedule.follow_cell(item)
 
     def _power(self, sign: Sign) -> None:
-        starts, stops = self._left(Power.ON), self._left(*_OFF)
-        if planned := starts if sign.on else [at for at in stops if not starts or at < starts[0]]:
-            is_burst = sign.on and self.dated and sign.time - self.time < _QUICKEST_HAND
-            if not (is_burst and self._just_after(Power.ON) and not self.scene.told):
-                if not sign.on and self.scene.told and self._due(planned[0]) > sign.time + INSTANT:
-                    return self._unplanned(sign)
-                self._date(planned[0], sign.time, f"the ME was switched {'on' if sign.on else 'off'}")
-        elif sign.on and self._just_after(Power.ON) and self.off_since is None and self._is_early(sign.time):
-            self.time = sign.time  # MEs and readers reset a card more than once
-        elif sign.on or (not self._just_after(*_OFF) and not starts and self.off_since is None):
-            return self._unplanned(sign)
-        self.off_since = None if sign.on else self.off_since or sign.time
-        return None
-
-    def _just_after(self, *actions: Power) -> bool:
-        done = (self.moves[at].action for at in range(self.scene.position - 1, -1, -1))
-        return next((action for action in done if isinstance(action, Power)), Power.OFF) in actions
-
-    def _is_early(self, time: float) -> bool:
-        """Whether nothing has yet been seen of the ME since the switch-on in this gap."""
-        first = next(self._silences(self.end), None)
-        limit = first[2] if first else self.time + _QUICKEST_HAND
-        return (
-            self.scene.position - 1 in self.dated
-            and self.moves[self.scene.position - 1].action is Power.ON
-            and time < limit
-        )
-
-    def _unplanned(self, sign: Sign) -> None:
-        scene = self.scene
-        if self.off_since is None:
-            if not (sign.on and scene.script.settings.sim_only):  # a SIM is not told of a switch-off
-                self._miss(sign.time, 0)
-            over = [at + 1 for at, _, end in self._silences(self.end) if end <= sign.time + INSTANT]
-            self._reach(max([scene.position, *over]), sign.time, "")
-            reason = f"the ME was switched off or restarted at step {self.findings.number(scene.step)}"
-            self.findings.doubts["restart"] = Doubt(f"{reason}, where the case does not")
-        self.off_since = None if sign.on else self.off_since or sign.time
-        self.time = max(self.time, sign.time) if sign.on else self.time
-
-    def _cells_set(self, event: CellsSet) -> None:
-        names = {(cell.name, level) for cell, level in event.levels.items()}
-        for at in range(self.scene.position, self.end):
-            action = self.moves[at].action
-            if isinstance(action, SetCells) and names == {
-                (c.name, level) for c, level in action.levels.items()
-            }:
-                return self._date(at, event.at.time, "the cells changed")
-        return None
-
-    def _cell_seen(self, event: CellSeen) -> None:
-        time, position = event.at.time, self.scene.position
-        self.broadcasts |= event.vantage is Vantage.AIR
-        so_far = [self.before, *(move.on_air for move in self.moves[self.start : position])]
-        if not any(among(event.cell, cells) for cells in so_far):
-            at = next((k for k in range(position, self.end) if among(event.cell, self.moves[k].on_air)), None)
-            is_setup = (
-                event.vantage is Vantage.NETWORK and not self.start and time < self.opened + _START_OF_LAB
-            )
-            if at is not None and not (is_setup and self._due(at) > time):
-                self._date(at, time, f"{event.cell.area} came on the air")
-        elif among(event.cell, so_far[-1]) and not any(map(self._is_shown, so_far[-1])):
-            self.time = max(self.time, time)  # the ME was on before its cell
-        self.traffic.show(event.cell, time)
-
-    def _is_shown(self, cell: Cell) -> bool:
-        seen = self.traffic.shown.get(cell)
-        return seen is not None and (seen >= self.opened or among(cell, self.before))
-
-    def _date(self, at: int, time: float, what: str) -> None:
-        self.dated.add(at)
-        self._reach(at + 1, time, what)
-        self.time, self.sure = time, True
-
-    # Settling moves
-
-    def _reach(self, end: int, time: float, what: str) -> None:
-        """The moves before `end` were over by `time`, when `what` happened."""
-        scene = self.scene
-        for at in range(scene.position, end):
-            move = self.moves[at]
-            if isinstance(move.action, Silence):
-                self._settle(
-                    move, move.action, time if self.off_since is None else min(time, self.off_since), what
-                )
-            elif isinstance(move.action, Unwritten):
-                is_dated = any(k > at for k in self.dated) or self.closing is not None
-                until = time - (0 if scene.told else _SHUTDOWN) if is_dated or scene.told else -math.inf
-                scene.check_unwritten(move, move.action, max(until, self.opened))
-            elif move.action is Power.ON:
-                self._restart(at, time)
-            if isinstance(move.action, ByHand) and at not in self.dated and not scene.told:
-                self.sure = False
-            scene.position = at + 1
-
-    def _restart(self, at: int, time: float) -> None:
-        step = self.moves[at].step
-        self.findings.doubts.pop("restart", None)
-        was_off, self.off_since = self.off_since is not None, None
-        if at in self.dated or was_off or not self.start:
-            return
-        self.traffic.restart()
-        if not self._shows_power(time):
-            self.findings.note(step, "nothing shows that the ME was restarted")
-            return
-        reason = "the ME should have been switched off and on, but its card shows no restart"
-        self.findings.unsure(step, reason)
-        self.disordered = True
-        if not any(isinstance(move.action, Silence) for move in self.moves[at : self.end]):
-            self.findings.doubt("restart", Doubt(f"at step {self.findings.number(step)} {reason}", (), step))
-
-    def _shows_power(self, time: float) -> bool:
-        return self.scene.told or self.scene.recordings.cover(self.opened, time, Vantage.CARD)
-
-    def _settle(self, move: Move, silence: Silence, time: float, what: str) -> None:
-        scene, findings, step = self.scene, self.findings, move.step
-        start, length = self.time, scene.pace.seconds(silence.seconds)
-        end = start + length if _holds_up(move) or not self.closing else min(start + length, time)
-        covered = scene.recordings.until(start)
-        cells = silence.cells or [c for c, level in move.on_air.items() if level == max(move.on_air.values())]
-        unshown = [cell for cell in cells if not self._is_shown(cell)]
-        should = f"the silence should last {length:.0f} s"
-        if time + INSTANT < end and what:
-            self.disordered = True
-            findings.unsure(step, f"{should}, but after {max(time - start, 0):.0f} s {what}")
-        elif min(covered, time) + INSTANT < end:
-            advice = (
-                "record on, or say with --ran-on for how long the recording went on after its last packet"
-            )
-            findings.unsure(
-                step,
-                f"{should}, but the evidence covers {max(min(covered, time) - start, 0):.0f} s; {advice}",
-            )
-        elif doubt := findings.doubts.get("unread"):
-            findings.unsure(step, f"{should}, but {doubt.reason}")
-        elif unshown and self.broadcasts:
-            findings.unsure(
-                step, f"the network should have had {with_areas(unshown)} on the air, but did not"
-            )
-        else:
-            findings.passed(step, f"silence{on_cells(silence.cells)} for {silence.seconds} s")
-            if unshown:
-                findings.note(step, "nothing shows that the step's cell was on the air")
-            if scene.lossy(start, end):
-                findings.note(step, ON_S1AP)
-        self.time = min(end, max(time, start)) if _holds_up(move) else start
-
-    # Messages
+        if not self.schedule.follow_power(sign):
+            if self.schedule.off_since is None and not (sign.on and self.scene.script.settings.sim_only):
+                self._miss(
+                    sign.time
+                )  # a SIM is not told of a switch-off, so its ME may have been off for long
+            self.schedule.interrupt(sign, first=not self._seen_on)
+        self._seen_on = True
 
     def _closes(self, heard: Heard) -> bool:
-        scene, closing = self.scene, self.closing
-        action = closing.action if closing else None
-        if self.wanted and not heard.fits(self.wanted) and scene.put_off(heard, self.wanted):
+        scene, action = self.scene, self.action
+        fits = isinstance(action, Receive) and heard.fits(action)
+        if self.wanted and not fits and scene.put_off(heard, self.wanted):
             return False
         if heard.is_request and not heard.is_farewell:
-            return self._request(heard)
-        if self.wanted:
-            closes = heard.fits(self.wanted)
-        elif isinstance(action, Page):
-            closes = exchanges.is_paging(scene, action, heard)
-        else:
-            closes = (
-                bool(closing)
-                and not heard.event.uplink
-                and heard.message.name not in (Name.PAGING, Name.OTHER)
-            )
-        if closes:
-            self._reach(self.end, heard.time, f"came {self.traffic.named(heard)}")
+            return self._request(heard, fits=fits)
+        if isinstance(action, Page):
+            fits = exchanges.is_paging(scene, action, heard)
+        elif action and not isinstance(action, Receive):
+            fits = not heard.event.uplink and heard.message.name not in (Name.PAGING, Name.OTHER)
+        if fits:
+            self._close(heard)
         elif heard.is_decision:
-            self._leave(
-                heard, f"the network sent {self.traffic.named(heard)}, where the case {self._awaits()}"
-            )
+            self._leave(heard, f"the network sent {scene.named(heard)}")
         else:
             scene.ignore(heard)
-        return closes
+        return fits
 
-    def _awaits(self) -> str:
-        action = self.closing.action if self.closing else None
-        if isinstance(action, Page):
-            return f"has the network send {exchanges.paging_words(action)}"
+    def _close(self, heard: Heard, comment: str = "") -> None:
+        scene, schedule = self.scene, self.schedule
+        schedule.reach(self.end, heard.time, f"came {scene.named(heard)}{comment}")
+        if not (self.closing and self.wanted):
+            scene.traffic.queue.appendleft(heard)
+            return
+        took = heard.time - schedule.time
+        if schedule.disordered and schedule.sure and took > scene.pace.seconds(self.wanted.within):
+            reason = f"it came only after {took:.0f} s, and the steps before it were not kept"
+            self.findings.unsure(self.closing.step, reason)
+        exchanges.check_request(scene, self.closing, self.wanted, heard, schedule.time, sure=schedule.sure)
+
+    def _leave(self, heard: Heard, what: str) -> NoReturn:
+        self.schedule.reach_what_is_over(heard.time)
+        self.findings.left(self.scene.step, f"{what}, where {self._due()}")
+
+    def _due(self) -> str:
+        if isinstance(self.action, Page):
+            return f"the network should have sent {exchanges.paging_words(self.action)}"
+        if isinstance(self.action, Receive):
+            return f"the case waits for {self.action.name.value}{on_cells(self.action.cells)}"
         return (
-            f"waits for {self.wanted.name.value}{on_cells(self.wanted.cells)}"
-            if self.wanted
-            else "has it quiet"
+            "the case has it send nothing" if self.action is None else "the case goes on with another message"
         )
 
-    def _leave(self, heard: Heard, reason: str) -> NoReturn:
-        self._pass_what_is_over(heard.time)
-        self.findings.left(self.scene.step, reason)
-
-    def _pass_what_is_over(self, time: float) -> None:
-        unfinished = [at for at, _, over in self._silences(self.end) if over > time + INSTANT]
-        self._reach(min([self.end, *unfinished]), time, "")
-
-    def _request(self, heard: Heard) -> bool:
-        scene, time, seen = self.scene, heard.time, self.traffic.named(heard)
-        restart = next(iter(self._left(Power.ON)), None) if self.start and self.off_since is None else None
-        fits = (
-            self.wanted is not None and heard.fits(self.wanted) and not (scene.told and restart is not None)
-        )
-        if heard.hasty and (not fits or (restart is not None and scene.recordings.has(Vantage.CARD))):
-            self._pass_what_is_over(time) if restart is None else None
-            scene.blame_unasked(heard, self.scene.step)
-        if not fits and heard.repeats:
+    def _request(self, heard: Heard, *, fits: bool) -> bool:
+        scene, schedule, time = self.scene, self.schedule, heard.time
+        restarts = bool(schedule.start and schedule.left(Power.ON) and schedule.off_since is None)
+        fits &= not (restarts and scene.told)
+        if heard.hasty and (not fits or (restarts and scene.recordings.has(Vantage.CARD))):
+            scene.blame_unasked(heard, scene.step)
+        if heard.repeats and not fits:
             return False
-        broken = self._broken(heard, self.end if restart is None or not self._shows_power(time) else restart)
-        if fits and (broken is None or broken[1] <= time + INSTANT):
-            self._reach(self.end, time, f"came {seen}")
+        quiet = self._forbidding(heard)
+        if fits and (quiet is None or quiet.end <= time + INSTANT):
+            self._close(heard)
             return True
-        stages = [Move(0, Power.ON, self.before), *self.moves[self.start : self.end + 1]]
-        if not among(heard.cell, self.traffic.cells) or broken is None:
-            if broken is None and not (heard.barred or self.wanted is None):
-                self._pass_what_is_over(time)
-            scene.refuse_cell(heard, self.scene.step, stages)
-        if broken is not None:
-            return self._break(heard, *broken, fits=fits)
-        if self.closing and self.wanted and not (scene.told and restart is not None):
-            if heard.barred:
-                self._pass_what_is_over(time)
-            if restart is not None and restart not in self.dated:
-                self.findings.left(
-                    self.closing.step, f"the ME sent {seen}; nothing shows that it was restarted"
-                )
+        if quiet is None and self.wanted:
+            schedule.reach_what_is_over(time if not restarts else -math.inf)
+        if quiet is None or not among(heard.cell, scene.traffic.cells):
+            stages = [Move(0, Power.ON, schedule.before), *self.moves[schedule.start : self.end + 1]]
+            scene.refuse_cell(heard, scene.step, stages)
+        if quiet:
+            self._break(heard, quiet, fits=fits)
+            return True
+        if self.closing and self.wanted and not restarts:
             scene.blame_other(heard, self.closing, self.wanted)
-        scene.blame_unasked(heard, self.scene.step)
-        if self.closing and isinstance(self.closing.action, Page):
-            self._leave(heard, f"the ME sent {seen}, where the case {self._awaits()}")
+        if scene.told or time - schedule.opened < QUICKEST_HAND or not schedule.left(*OFF):
+            scene.blame_unasked(heard, scene.step)
+        elif self.closing is None:  # the ME was switched off as the case ends, and on again
+            schedule.reach(self.end, time)
+        if self.closing and (self.wanted or isinstance(self.action, Page)):
+            self._leave(heard, f"the ME sent {scene.named(heard)}")
         return False
 
-    def _broken(self, heard: Heard, end: int) -> tuple[int, float] | None:
-        """The silence that forbids this request, and when that is over at the earliest."""
+    def _forbidding(self, heard: Heard) -> Quiet | None:
+        """The silence in which this request falls. One on its cell lasts until a step is shown to follow."""
         found = [
-            (at, over)
-            for at, silence, over in self._silences(end)
-            if among(heard.cell, silence.cells or self.moves[at].on_air)
-            or (heard.barred and not silence.cells)
+            quiet
+            for quiet in self.schedule.silences()
+            if among(heard.cell, quiet.silence.cells or self.moves[quiet.at].on_air)
+            or (heard.barred and not quiet.silence.cells)
         ]
-        if (
-            found
-            and heard.time > found[-1][1] + INSTANT
-            and self.wanted
-            and self.wanted.cells
-            and (
-                heard.cell
-                and among(heard.cell, self.wanted.cells)
-                and heard.message.name is not self.wanted.name
-            )
-        ):
-            return None
-        return next((each for each in found if each[1] > heard.time + INSTANT), found[-1] if found else None)
-
-    def _break(self, heard: Heard, at: int, over: float, *, fits: bool) -> bool:
-        """Blame the ME, unless the operator may have gone on unseen to where the request is right."""
-        scene, time, seen = self.scene, heard.time, self.traffic.named(heard)
-        hands = [move.action for move in self.moves[at : self.end] if isinstance(move.action, ByHand)]
-        restarts = Power.ON in hands and not self._shows_power(time)
-        invites = any(
-            not isinstance(hand, Power | SetCells) or (heard.cell is None and isinstance(hand, SetCells))
-            for hand in hands
+        within = next((quiet for quiet in found if quiet.end > heard.time + INSTANT), None)
+        is_for_next_step = (
+            self.wanted and heard.cell and not heard.barred and among(heard.cell, self.wanted.cells)
         )
-        if fits and (restarts or invites) and not scene.told and time - self.opened >= _QUICKEST_HAND:
-            proof = "the card's trace" if restarts else "a capture that names the cell"
-            self._reach(
-                self.end,
-                time,
-                f"came {seen}: either the ME broke it or the operator went on early; {proof} would tell",
-            )
-            return True
-        if time > over and (restarts or time - self.opened > SHORTEST_BAR):
-            self._leave(heard, f"the ME sent {seen} after the silence, where the case {self._awaits()}")
-        if scene.lossy(
-            self.opened, time
-        ):  # S1AP may have lost an earlier one, so no silence before it passes
-            session = max([scene.position, *(k for k in self._left(Power.ON) if k < at)])
-            at = next(
-                k
-                for k, _, _ in self._silences(at + 1)
-                if k >= session and (k == at or among(heard.cell, self.moves[k].on_air))
-            )
-        self._reach(at, time, "")
-        move = self.moves[at]
-        assert isinstance(move.action, Silence)
-        quiet = f"silence{on_cells(move.action.cells)} for {move.action.seconds} s"
-        late = (
-            ", and nothing shows that the step was over"
-            if time > self.time + scene.pace.seconds(move.action.seconds) + INSTANT
-            else ""
-        )
-        self.findings.fail(
-            move.step,
-            f"expected {quiet}, but the ME sent {seen} after {max(time - self.time, 0):.1f} s{late}",
-        )
-        return None
+        return within or (found[-1] if found and not is_for_next_step else None)
 
-    # The end of the evidence, or of the ME's session
+    def _break(self, heard: Heard, quiet: Quiet, *, fits: bool) -> None:
+        """Blame the ME, unless the operator may have gone on, unseen, to where the request is right."""
+        scene, schedule, time = self.scene, self.schedule, heard.time
+        hands = [move.action for move in self.moves[quiet.at : self.end] if isinstance(move.action, ByHand)]
+        if not scene.told and fits and time - schedule.opened >= QUICKEST_HAND:
+            unseen = [hand for hand in hands if not isinstance(hand, Power) or not schedule.shows_power(time)]
+            if any(heard.cell is None or not isinstance(hand, SetCells) for hand in unseen):
+                proof = "; the card's trace would tell" if Power.ON in unseen else ""
+                self._close(heard, f": either the ME broke it, or the operator went on early{proof}")
+                return
+        may_have_ended = any(isinstance(hand, Power) for hand in hands) and not scene.told
+        if time > quiet.end and (may_have_ended or time - schedule.opened > SHORTEST_BAR):
+            self._leave(heard, f"the ME sent {scene.named(heard)} after the silence")
+        quiet = self._to_blame(heard, quiet)
+        schedule.reach(quiet.at, time)
+        reason = f"expected {quiet_words(quiet.silence)}, but the ME sent {scene.named(heard)}"
+        late = ", and nothing shows that the step was over" if time > quiet.end + INSTANT else ""
+        took = max(time - quiet.start, 0)
+        self.findings.fail(self.moves[quiet.at].step, f"{reason} after {took:.1f} s{late}")
 
-    def _miss(self, time: float, slack: float) -> None:
+    def _to_blame(self, heard: Heard, quiet: Quiet) -> Quiet:
+        """None after a restart that did not come; and on S1AP, which may have lost a request, none passes."""
+        schedule = self.schedule
+        so_far = [each for each in schedule.silences() if each.at <= quiet.at]
+        starts = [at for at in schedule.left(Power.ON) if so_far[0].at < at < quiet.at]
+        if starts and schedule.shows_power(heard.time):
+            return [each for each in so_far if each.at < starts[0]][-1]
+        if not self.scene.lossy(schedule.opened, heard.time):
+            return quiet
+        same = (each for each in so_far if each.at > max(starts, default=-1))
+        return next((each for each in same if among(heard.cell, self.moves[each.at].on_air)), quiet)
+
+    def _does_without(self, item: Item | None) -> bool:
+        """Go on without an optional message, or a switch-off detach that did not arrive."""
+        scene, schedule, wanted = self.scene, self.schedule, self.wanted
+        offs = [at for at in range(schedule.start, self.end) if self.moves[at].action in OFF]
+        if not (self.closing and wanted and (wanted.optional or (offs and wanted.name in DETACHES))):
+            return False
+        is_request = isinstance(item, Heard) and item.is_request and not item.fits(wanted)
+        is_start = isinstance(item, Sign) and item.on
+        if not (is_request or is_start or (item is None and (wanted.optional or offs[-1] in schedule.dated))):
+            return False
+        time = item.time if isinstance(item, Heard | Sign) else scene.now
+        if item is not None:
+            scene.traffic.queue.appendleft(item)
+        schedule.reach(self.end, time)
+        reason = f"expected {wanted.name.value} at switch-off, but none came"
+        if wanted.optional:
+            self.findings.unobserved.add(self.closing.step)
+        elif scene.told or (offs[-1] in schedule.dated and self._had_room(schedule.time, time)):
+            self.findings.failed(self.closing.step, reason)
+        else:
+            self.findings.unsure(self.closing.step, f"{reason}; it may have been lost, or the power cut")
+        return True
+
+    def _had_room(self, start: float, end: float) -> bool:
+        end = max(end, start + QUICKEST_HAND)
+        return self.scene.recordings.cover(self.schedule.opened, end, Vantage.ME, Vantage.AIR)
+
+    def _miss(self, time: float, slack: float = 0) -> None:
         """Fail if the evidence shows that the ME had its cell and its time, and the request never came."""
-        scene, wanted, closing = self.scene, self.wanted, self.closing
-        if not (wanted and closing) or wanted.optional or wanted.name not in REQUESTS:
+        scene, schedule, wanted = self.scene, self.schedule, self.wanted
+        if not (self.closing and wanted) or wanted.optional or schedule.left(Power.ON, *OFF):
             return
-        hands = [at for at in range(self.start, self.end) if isinstance(self.moves[at].action, ByHand)]
-        undated = [self.moves[at].action for at in hands if at not in self.dated]
-        if self._left(Power.ON, *_OFF) or not (
-            scene.told or all(isinstance(a, SetCells | Power) for a in undated)
+        undated = [
+            self.moves[at].action for at in range(schedule.start, self.end) if at not in schedule.dated
+        ]
+        if not scene.told and any(
+            isinstance(a, ByHand) and not isinstance(a, SetCells | Power) for a in undated
         ):
             return
-        began, cells = self._due(self.end), wanted.cells or closing.on_air
-        changes = any(isinstance(self.moves[at].action, SetCells) for at in range(scene.position, self.end))
-        if changes and (scene.told or not any(among(cell, self.before) for cell in cells)):
-            return
-        limit = began + scene.pace.seconds(wanted.within) + slack
-        if (
-            any(map(self._is_shown, cells))
-            and time + INSTANT >= limit
-            and scene.recordings.cover(began, limit)
-        ):
-            self._reach(self.end, time, "")
-            what = f"{wanted.name.value}{on_cells(wanted.cells)}"
+        to_come = [move.action for move in self.moves[scene.position : self.end]]
+        cells = [cell for cell in wanted.cells or self.closing.on_air if schedule.is_shown(cell)]
+        if any(isinstance(action, SetCells) for action in to_come):
+            cells = [] if scene.told else [cell for cell in cells if among(cell, schedule.before)]
+        began = schedule.due(self.end)
+        waits = sum(action.seconds for action in to_come if isinstance(action, Wait))
+        limit = began + scene.pace.seconds(waits + wanted.within) + slack
+        if cells and time + INSTANT >= limit and scene.recordings.cover(began, limit):
+            schedule.reach(self.end, time)
+            what = wanted.name.value + on_cells(wanted.cells)
             self.findings.fail(
-                closing.step, f"expected {what}, but the ME sent nothing for {time - began:.0f} s"
+                self.closing.step, f"expected {what}, but the ME sent nothing for {time - began:.0f} s"
             )
 
     def _end(self) -> None:
-        scene = self.scene
-        last = max(scene.now + scene.recordings.ran_on, self.time)
-        if self.off_since is None:
-            self._miss(last, 0 if scene.told else SEARCH_TIME)
+        scene, schedule = self.scene, self.schedule
+        time = max(scene.now + scene.recordings.ran_on, schedule.time)
+        if schedule.off_since is None:
+            self._miss(time, 0 if scene.told else SEARCH_TIME)
         if self.closing is None:
-            return self._reach(self.end, last, "")
-        self._pass_what_is_over(last if self.off_since is None else self.off_since)
-        if scene.position < self.end:
-            self._reach(scene.position + 1, last, "")
-            self.findings.left(self.moves[scene.position - 1].step, "")
-        if self.wanted and self.wanted.optional:
-            return None
-        ended = "the evidence ends" if self.off_since is None else "the ME was switched off"
-        self.findings.left(self.closing.step, f"{ended} where the case {self._awaits()}")
-        return None
-
-
-def _holds_up(move: Move) -> bool:
-    """A silence on some cells does not keep the ME from going on in another."""
-    return isinstance(move.action, Silence) and (not move.action.cells or move.paged is not None)
+            schedule.reach(self.end, time)
+            return
+        schedule.reach_what_is_over(time)
+        if (step := scene.step) != self.closing.step and scene.position < self.end:
+            schedule.reach(scene.position + 1, time)
+            self.findings.left(step, "")
+        what = "the evidence ends" if schedule.off_since is None else "the ME was switched off"
+        self.findings.left(step, f"{what} where {self._due()}")

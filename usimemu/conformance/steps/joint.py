@@ -100,10 +100,22 @@ def judge_captures(
         card = evidence.of_trace(records, case, str(trace))
     source = ", ".join(dict.fromkeys([*map(str, captures.paths), *([card.source] if card else [])]))
     result = judge_card(case, card or evidence.of_nothing(source), outcome, at=at, strict=strict)
+    if trace and outcome.finished and steps.saw_the_start and _shows_none(result):
+        known = {each.path: each.initial for each in case.expectations}
+        card = evidence.of_trace(
+            read_trace(trace, warn=warn_once, slot=captures.slot), case, str(trace), known
+        )
+        result = judge_card(case, card, outcome, at=at, strict=strict)
+        note = "The ME neither read nor wrote these files, so they are taken to be as the case prepares them."
+        result = result._replace(notes=(*result.notes, note))
     if card is None and has_commands:
         note = "The capture also holds the card's traffic. Give it as --trace too, to have the card judged."
         result = result._replace(notes=(*result.notes, note))
     return result._replace(source=source)
+
+
+def _shows_none(result: Result) -> bool:
+    return bool(result.checks) and not any(check.contents or check.written for check in result.checks)
 
 
 @contextmanager

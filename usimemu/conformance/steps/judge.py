@@ -21,10 +21,10 @@ from usimemu.conformance.steps.actions import (
     observes,
 )
 from usimemu.conformance.steps.demands import Pace
-from usimemu.conformance.steps.gaps import ON_S1AP, SEARCH_TIME, Gap
-from usimemu.conformance.steps.moves import Move, among, on_cells
+from usimemu.conformance.steps.gaps import Gap
+from usimemu.conformance.steps.moves import Move, among, on_cells, quiet_words
 from usimemu.conformance.steps.outcome import StepChecked, StepsOutcome, StopError
-from usimemu.conformance.steps.scene import BY_NETWORK, Scene, Waiting
+from usimemu.conformance.steps.scene import BY_NETWORK, ON_S1AP, SEARCH_TIME, Scene, Waiting
 from usimemu.conformance.steps.script import Script
 from usimemu.conformance.steps.traffic import INSTANT, REQUESTS, Heard, Sign
 from usimemu.conformance.verdict import StepCheck, Verdict, unobserved_step
@@ -261,11 +261,11 @@ class StepJudge(_Judge):
 
     def _silence(self, move: Move, silence: Silence) -> Waiting:
         scene, kept = self._scene, []
-        quiet = f"silence{on_cells(silence.cells)} for {silence.seconds} s"
+        quiet = quiet_words(silence)
         deadline = scene.now + scene.pace.seconds(silence.seconds)
         while heard := (yield from self._traffic.next(deadline)):
             assert isinstance(heard, Heard)
-            reason = f"expected {quiet}, but the ME sent {self._traffic.named(heard)}"
+            reason = f"expected {quiet}, but the ME sent {scene.named(heard)}"
             if not self._is_notable(heard):
                 scene.ignore(heard)
             elif silence.cells and not among(heard.cell, silence.cells):
@@ -292,6 +292,11 @@ class CaptureJudge(_Judge):
             Scene(script._replace(steps=steps), Pace(time_scale), played=False, exact=False, ran_on=ran_on)
         )
 
+    @property
+    def saw_the_start(self) -> bool:
+        """Whether the card's traffic shows the ME starting on the case's card."""
+        return self._scene.from_start and self._scene.card.used and self._scene.card.has_own_imsi
+
     def knows_imsi(self) -> None:
         """The card is known to hold the case's IMSI."""
         self._scene.card.has_own_imsi = True
@@ -317,22 +322,11 @@ class CaptureJudge(_Judge):
                 isinstance(move.action, Silence | Unwritten | Power) for move in moves[scene.position : end]
             )
             if is_request or quiet or action is None or isinstance(action, Page):
-                if is_request:
-                    self._traffic.recall()
-                gap = Gap(scene, end)
-                heard = yield from gap.cross()
-                if action is None:
-                    return
-                if heard is None:
-                    self._findings.unobserved.add(moves[end].step)
-                elif isinstance(action, Receive) and is_request:
-                    gap.check(heard)
-                else:
-                    self._traffic.queue.appendleft(heard)
+                yield from Gap(scene, end).cross()
             scene.position = end
-            if not is_request:
+            if action is not None and not is_request:
                 yield from self._message(moves[end])
-            scene.position = end + 1
+            scene.position = min(end + 1, len(moves))
 
 
 def _is_message(move: Move) -> bool:

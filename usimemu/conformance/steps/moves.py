@@ -59,5 +59,9 @@ def on_cells(cells: Iterable[Cell]) -> str:
     return f" on cell {names}" if names else ""
 
 
+def quiet_words(silence: Silence) -> str:
+    return f"silence{on_cells(silence.cells)} for {silence.seconds} s"
+
+
 def with_areas(cells: Iterable[Cell]) -> str:
     return " and ".join(f"cell {cell.name} ({cell.area})" for cell in cells) or "no cell"

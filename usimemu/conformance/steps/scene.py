@@ -44,6 +44,8 @@ from usimemu.trace.timeline import (
 
 Waiting = Generator[None, None, None]  # a check; it yields whenever it needs more of the timeline
 
+SEARCH_TIME = 90  # seconds that a real ME may need beyond a step's own, to start and to find a cell
+ON_S1AP = "the silence rests on S1AP or NGAP alone, and a base station can lose a request"
 BY_NETWORK = (Answer, Authenticate, SecurityMode, Send, Page)
 KEY_FILES = ("EF_Kc", "EF_KcGPRS", "EF_Keys", "EF_KeysPS", "EF_EPSNSC", "EF_5GS3GPPNSC", "EF_5GAUTHKEYS")
 _AUTHENTICATED = (Name.AUTH_RESPONSE, Name.AUTH_CIPHERING_RESPONSE)
@@ -81,6 +83,20 @@ class Scene:
     @property
     def step(self) -> int:
         return self.moves[min(self.position, len(self.moves) - 1)].step if self.moves else 0
+
+    def named(self, heard: Heard) -> str:
+        """Of cells that share an area, it names those that are due on the air."""
+        cell, frame, where = heard.cell, heard.event.frame, ""
+        if cell is not None:
+            stages = [
+                move.on_air for move in self.moves[self.position : self.position + len(self.ahead()) + 1]
+            ]
+            fitting = (
+                [each.name for each in cells if may_be(cell, each)] for cells in (*stages, self.traffic.cells)
+            )
+            own = next(filter(None, fitting), None)
+            where = f" on cell {' or '.join(own)}" if own else f" in {cell.area} ({cell.rat.value})"
+        return heard.message.label + where + ("" if frame is None else f" (frame {frame})")
 
     def lossy(self, start: float, end: float) -> bool:
         return not self.exact and (self.played or self.recordings.on_s1ap_alone(start, end))
@@ -212,7 +228,7 @@ class Scene:
 
     def check_unwritten(self, move: Move, rule: Unwritten, until: float) -> None:
         offence = self.card.offences.get(id(rule))
-        if not self.card.starts:
+        if not self.card.used:
             self.findings.unobserved.add(move.step)
         elif offence and offence.time <= until:
             self.findings.failed(move.step, offence.text)
@@ -223,15 +239,28 @@ class Scene:
         """Stop if the case has no such cell on the air in any of `stages`."""
         if self.exact or heard.barred or any(among(heard.cell, move.on_air) for move in stages):
             return
-        reason = f"the ME sent {self.traffic.named(heard)}, but the network should have only"
+        reason = f"the ME sent {self.named(heard)}, but the network should have only"
         reason += f" {with_areas(stages[-1].on_air)} on the air here"
         if not among(heard.cell, self.traffic.cells):
-            reason += "; if yours has other areas, give them with --set"
+            reason += f"; if that is meant, add {self._option_for(heard.cell, stages[-1])}"
         self.findings.left(step, reason)
+
+    def _option_for(self, found: Cell | None, move: Move) -> str:
+        """The values that would make `found` the cell that `move` is about."""
+        meant = (move.action.cells if isinstance(move.action, Receive) else ()) or tuple(move.on_air)
+        for cell in meant:
+            if found is None or cell.rat is not found.rat:
+                continue
+            own, actual = (cell.plmn, found.plmn) if cell.code == found.code else (cell.area, found.area)
+            kind = "" if cell.code == found.code else type(own).__name__[:3].lower()  # a LAI looks like a TAI
+            for name, text in self.script.case.values.items():
+                if text.upper() == str(own) and kind in name:
+                    return f"--set {name}={actual}"
+        return "the areas with --set"
 
     def blame_unasked(self, heard: Heard, step: int) -> None:
         """For a request where no step speaks of the ME. Only the reference ME is held to silence there."""
-        sent = f"the ME sent {self.traffic.named(heard)}"
+        sent = f"the ME sent {self.named(heard)}"
         if self.exact:
             self.findings.fail(step, f"{sent} in step {heard.event.at.step}, which no step expects")
         if heard.hasty:
@@ -242,7 +271,7 @@ class Scene:
     def blame_other(self, heard: Heard, move: Move, wanted: Receive) -> NoReturn:
         """For a request in place of the one that `move` wants."""
         what = wanted.name.value + on_cells(wanted.cells)
-        reason = f"expected {what}, but the ME sent {self.traffic.named(heard)}"
+        reason = f"expected {what}, but the ME sent {self.named(heard)}"
         if excuse := None if self.exact or heard.barred or heard.hasty else self._excuse(heard, move, wanted):
             self.findings.left(move.step, f"{reason}; {excuse}")
         self.findings.fail(move.step, reason)

@@ -179,19 +179,14 @@ class Traffic:
     def show(self, cell: Cell | None, time: float) -> None:
         self.shown.update({own: time for own in self.cells if cell and may_be(cell, own)})
 
-    def restart(self) -> None:
-        self._attempts.clear()
+    def restart(self, time: float = math.inf) -> None:
+        """By `time` the ME had been switched off. A request at that time is its first since."""
+        self._attempts = {
+            k: _Attempts(each.last) for k, each in self._attempts.items() if each.last.at.time >= time
+        }
         self._registered.clear()
         self._bars.clear()
         self._asides.clear()
-
-    def named(self, heard: Heard) -> str:
-        cell, frame = heard.cell, heard.event.frame
-        where = ""
-        if cell is not None:
-            own = [each.name for each in self.cells if may_be(cell, each)]
-            where = f" on cell {' or '.join(own)}" if own else f" in {cell.area} ({cell.rat.value})"
-        return heard.message.label + where + ("" if frame is None else f" (frame {frame})")
 
     def hear(self, event: AirMessage) -> Heard:
         heard, message = Heard(event), event.message
