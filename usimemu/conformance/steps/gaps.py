@@ -30,7 +30,7 @@ class Gap:
         self._seen_on = bool(scene.position)
 
     def cross(self) -> Generator[None, None, None]:
-        """Settle the moves. A request that ends them is judged too; any other message is left in the queue."""
+        """Settle the moves. A request that ends them is judged too; another message is left in the queue."""
         scene, schedule = self.scene, self.schedule
         if self.wanted:
             scene.traffic.recall()

@@ -14,7 +14,7 @@ from usimemu.conformance import evidence
 from usimemu.conformance.case import Case
 from usimemu.conformance.evidence import Evidence, History
 from usimemu.conformance.expectation import END
-from usimemu.conformance.judge import judge
+from usimemu.conformance.judge import Moments, judge
 from usimemu.conformance.library import for_subscriber
 from usimemu.conformance.moments import moment_named
 from usimemu.conformance.steps.actions import Silence, Wait
@@ -142,11 +142,19 @@ def _journal_as_trace(snapshot: Snapshot | None, script: Script) -> Iterator[Pat
 
 
 def judge_card(
-    case: Case, card: Evidence, steps: StepsOutcome, *, at: str | None = None, strict: bool = False
+    case: Case,
+    card: Evidence,
+    steps: StepsOutcome,
+    *,
+    moments: Moments | None = None,
+    at: str | None = None,
+    strict: bool = False,
 ) -> Result:
     """The card must hold what the network allocated, and is not blamed for where the run left the case."""
     expected = _with_allocations(case, steps.allocated)
-    result = judge(expected, card, at=at, strict=strict, switched_off=steps.switched_off and steps.finished)
+    result = judge(
+        expected, card, moments, at=at, strict=strict, switched_off=steps.switched_off and steps.finished
+    )
     checks, doubts = list(result.checks), []
     for doubt in steps.doubts:
         touched = [

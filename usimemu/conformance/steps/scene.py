@@ -26,6 +26,7 @@ from usimemu.conformance.steps.outcome import Doubt, Findings
 from usimemu.conformance.steps.script import Script
 from usimemu.conformance.steps.traffic import MOST_ATTEMPTS, REJECTS, Heard, Item, Recordings, Sign, Traffic
 from usimemu.files.lookup import name_of
+from usimemu.nas.cells import Cell
 from usimemu.nas.messages import Layer, Name
 from usimemu.trace.timeline import (
     AirMessage,

@@ -45,7 +45,7 @@ class Schedule:
         self.time = self.opened  # the earliest at which the next move can have begun
         self.sure = True  # and it began just then
         self.dated: set[int] = set()
-        self.off_since: float | None = None
+        self.off_since = self.opened if scene.last and scene.last.is_farewell else None
         self.disordered = False  # the operator did not keep to the case
         self._broadcast = -math.inf  # when the capture last had system information from the air
 
@@ -143,7 +143,7 @@ class Schedule:
         self.time, self.sure = time, True
 
     def reach(self, end: int, time: float, what: str = "") -> None:
-        """Settle the moves before `end`. They were over by `time`, when `what` happened or the evidence ends."""
+        """Settle the moves before `end`, which were over by `time`: when `what` happened, if anything did."""
         scene = self.scene
         for at in range(scene.position, end):
             move = self.moves[at]

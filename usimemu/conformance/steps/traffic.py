@@ -132,7 +132,7 @@ class Recordings:
         return start
 
     def cover(self, start: float, end: float, *vantages: Vantage) -> bool:
-        return self.until(start, *vantages) + INSTANT >= end
+        return self.has(*vantages or _OF_AIR) and self.until(start, *vantages) + INSTANT >= end
 
     def on_s1ap_alone(self, start: float, end: float) -> bool:
         return self.has(Vantage.NETWORK) and not self.cover(start, end, Vantage.ME, Vantage.AIR)
