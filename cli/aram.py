@@ -50,7 +50,9 @@ def list_(card: str | None, as_json: bool) -> None:
 @click.option("--package", metavar="NAME", help="Only the app with this package name.")
 @card_option
 def add(certificate: str, package: str | None, card: str | None) -> None:
-    """Give carrier privileges to the apps whose signing certificate has this SHA-1 or SHA-256 hash.
+    """Give apps carrier privileges.
+
+    HASH is the SHA-1 or SHA-256 of the certificate with which they are signed.
 
     \b
     Example:
@@ -66,7 +68,9 @@ def add(certificate: str, package: str | None, card: str | None) -> None:
 @click.option("--all", "everything", is_flag=True, help="Delete every rule.")
 @card_option
 def delete(names: tuple[str, ...], everything: bool, card: str | None) -> None:
-    """Delete rules by their numbers in the list, or all those of a certificate.
+    """Delete rules.
+
+    Name them by their numbers in the list, or by a certificate's hash.
 
     \b
     Example:

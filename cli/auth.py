@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
@@ -10,54 +9,40 @@ from typing import Any
 
 import click
 
-from usimemu.auth.aka import (
-    AUTN_SIZE,
-    AUTS_SIZE,
-    EPS_AMF,
-    RAND_SIZE,
-    OutOfStep,
-    WrongMac,
-    make_vector,
-    next_sqn,
-    open_auts,
-)
-from usimemu.auth.credentials import Credentials
-from usimemu.auth.registry import algorithm_for
-from usimemu.coding.identities import Iccid
-from usimemu.coding.path import DF_GSM, ISIM, USIM, FilePath
-from usimemu.coding.text import parse_hex
-from usimemu.errors import InputError
-from usimemu.files.card_models import model_of_atr
-from usimemu.files.lookup import path_of
-from usimemu.programming import diagnosis
-from usimemu.programming.card_files import CardFiles
-from usimemu.programming.card_keys import StoredKeys, read_keys
-from usimemu.programming.diagnosis import OK, Diagnosis, ReadKeys, parse_sqn, spelt
-from usimemu.programming.sources import row_of_card
-from usimemu.programming.subscriber import Subscriber
-from usimemu.terminal.challenge import authenticate
-from usimemu.terminal.client import CardClient
-from usimemu.terminal.keys import pin_is_enabled, present_adm, present_pin
+from usimemu.auth.aka import AUTN_SIZE, AUTS_SIZE, EPS_AMF, RAND_SIZE
+from usimemu.auth.credentials import ALGORITHMS, Credentials
+from usimemu.coding.path import DF_GSM, ISIM, USIM
+from usimemu.coding.text import bare_hex, parse_hex
+from usimemu.programming.diagnosis import OK, Diagnosis, decode_auts, parse_sqn, spelt
+from usimemu.programming.subscriber import SCHEMES, Subscriber
+from usimemu.programming.suci_diagnosis import Core, diagnose_suci, open_suci, parse_suci
+from usimemu.programming.suci_keys import read_private_key
+from usimemu.programming.trial import Trial, vectors
 
 from .common import F, adm_options, choose_card, json_option, parsed_by, pin_option
 from .output import FAILED, Part, say, say_json, say_table
-from .program import card_named, csv_options, reader_options
-from .program_card import load_key_file
+from .program_options import PysimCommand, card_named, csv_options, load_key_file, reader_options, tuak_option
+
+_VALUES = ("k", "opc", "op", "algorithm", "tuak", "suci_scheme", "suci_key_id", "routing_indicator")
 
 
-def _hex_option(name: str, size: int, words: str) -> Callable[[F], F]:
-    callback = parsed_by(lambda text: parse_hex(text, name.upper(), size))
-    return click.option(f"--{name}", metavar="HEX", callback=callback, help=words)
+def _hex_option(name: str, size: int, words: str, *, has_mac: bool = False) -> Callable[[F], F]:
+    def parse(text: str) -> bytes:
+        is_tuak = has_mac and len(bare_hex(text)) // 2 - size in (8, 24)  # a MAC of 128 or 256 bits
+        return parse_hex(text, name.upper(), None if is_tuak else size)
+
+    return click.option(f"--{name}", metavar="HEX", callback=parsed_by(parse), help=words)
 
 
-@click.command("auth")
+@click.command("auth", cls=PysimCommand)
 @reader_options
-@click.option("-k", "--ki", metavar="HEX", help="The network's K.")
-@click.option("-o", "--opc", metavar="HEX", help="The network's OPc.")
-@click.option("--op", metavar="HEX", help="The network's OP.")
+@click.option("-k", "--ki", "k", metavar="HEX", help="The network's K.")
+@click.option("-o", "--opc", "--topc", "opc", metavar="HEX", help="The network's OPc, or TUAK's TOPc.")
+@click.option("--op", "--top", "op", metavar="HEX", help="The network's OP, or TUAK's TOP.")
 @click.option(
-    "--algorithm", metavar="NAME", help="The network's algorithm: milenage (default), xor or xor-2g."
+    "--algorithm", metavar="NAME", help=f"The network's: {', '.join(ALGORITHMS)}. Default: the first."
 )
+@tuak_option
 @csv_options
 @click.option(
     "--sqn",
@@ -75,8 +60,20 @@ def _hex_option(name: str, size: int, words: str) -> Callable[[F], F]:
     "--count", type=click.IntRange(1, 100_000), metavar="N", help="Make N vectors, each with the next SQN."
 )
 @_hex_option("rand", RAND_SIZE, "The RAND of --vector (default: random), --auts or --autn.")
-@_hex_option("auts", AUTS_SIZE, "Decode this AUTS; no card is needed.")
-@_hex_option("autn", AUTN_SIZE, "Put this challenge to the card, and print its answer.")
+@_hex_option("auts", AUTS_SIZE, "Decode this AUTS; no card is needed.", has_mac=True)
+@_hex_option("autn", AUTN_SIZE, "Put this challenge to the card, and print its answer.", has_mac=True)
+@click.option(
+    "--suci-key",
+    metavar="FILE|HEX",
+    callback=parsed_by(read_private_key),
+    help="Open the card's SUCI with this private key of the core's.",
+)
+@click.option("--suci-key-id", metavar="N", help="The identifier that the core gives that key.")
+@click.option("--suci-scheme", metavar="NAME", help="The core's scheme: null, A or B. Default: the key's.")
+@click.option("--routing-indicator", metavar="DIGITS", help="The one that the core expects.")
+@click.option(
+    "--suci", metavar="SUCI", callback=parsed_by(parse_suci), help="Open this SUCI; no card is needed."
+)
 @json_option
 @click.pass_context
 def command(ctx: click.Context, /, **given: Any) -> None:
@@ -88,29 +85,31 @@ def command(ctx: click.Context, /, **given: Any) -> None:
                    --opc CD63CB71954A9F4E48A5994E37A02BAF --sqn 96
       usimemu auth --vector --ki ... --opc ... --sqn 32
       usimemu auth --auts 451E8BECA43BC1611F30A9EFD73C --rand ... --ki ... --opc ...
+      usimemu auth --card pcsc:0 --suci-key /etc/open5gs/hnet/curve25519-1.key --suci-key-id 1
     """
-    values = Subscriber.from_text({name: given[flag] for name, flag in _VALUES.items()})
+    values = Subscriber.from_text({name: given[name] for name in _VALUES})
     _check_usage(given)
+    given["amf"] = given["amf"] or EPS_AMF
     if given["vector"]:
-        _say_vectors(_credentials(values), given)
+        made = vectors(_credentials(values), given["count"] or 1, given["sqn"], given["amf"], given["rand"])
+        _say_vectors(list(made), given["as_json"])
     elif given["auts"]:
-        ctx.exit(
-            _report(
-                diagnosis.decode_auts(_credentials(values), given["rand"], given["auts"]), given["as_json"]
-            )
-        )
+        ctx.exit(_report(decode_auts(_credentials(values), given["rand"], given["auts"]), given["as_json"]))
+    elif given["suci"]:
+        ctx.exit(_report(open_suci(given["suci"], _core(values, given)), given["as_json"]))
     else:
         ctx.exit(_with_card(values, given))
 
 
-_VALUES = {"k": "ki", "opc": "opc", "op": "op", "algorithm": "algorithm"}
-
-
 def _check_usage(given: dict[str, Any]) -> None:
     def among(*names: str) -> list[str]:
-        return [f"--{name}" for name in names if given[name] is not None and given[name] is not False]
+        return [
+            f"--{name.replace('_', '-')}"
+            for name in names
+            if given[name] is not None and given[name] is not False
+        ]
 
-    modes = among("vector", "auts", "autn", "gsm")
+    modes = among("vector", "auts", "autn", "gsm", "suci")
     if len(modes) > 1 or len(among("gsm", "isim")) > 1:
         raise click.UsageError(f"give only one of {' and '.join(modes + among('isim'))}")
     if among("auts", "autn") and not given["rand"]:
@@ -119,7 +118,13 @@ def _check_usage(given: dict[str, Any]) -> None:
         raise click.UsageError("--rand needs --vector, --auts or --autn")
     if given["count"] and not given["vector"]:
         raise click.UsageError("--count needs --vector")
-    if among("vector", "auts") and given["csv"]:
+    if among("suci_key") and among("vector", "auts", "autn"):
+        raise click.UsageError(f"give only one of {modes[0]} and --suci-key")
+    if (of_suci := among("suci_key_id", "suci_scheme", "routing_indicator")) and not among(
+        "suci_key", "suci"
+    ):
+        raise click.UsageError(f"{of_suci[0]} needs --suci-key or --suci")
+    if among("vector", "auts", "suci") and given["csv"]:
         raise click.UsageError(f"--csv finds a row by the card's ICCID, and {modes[0]} uses no card")
 
 
@@ -129,53 +134,33 @@ def _credentials(values: Subscriber) -> Credentials:
     return values.credentials()
 
 
+def _core(values: Subscriber, given: dict[str, Any]) -> Core:
+    scheme = SCHEMES.get(values.suci_scheme or "")
+    return Core(given["suci_key"], values.suci_key_id, scheme, values.routing_indicator)
+
+
 def _with_card(values: Subscriber, given: dict[str, Any]) -> int:
-    key_file = load_key_file(given["csv"], given["csv_encoding"]) if given["csv"] else None
-    if not (key_file or given["autn"]):
+    key_file = load_key_file(given["csv"], given["csv_encoding"], given["ignore_column"])
+    if not (key_file or given["autn"] or given["suci_key"]):
         _credentials(values)
     address = choose_card(card_named(given["card"], given["pcsc_device"]), writing=False)
+    application = DF_GSM if given["gsm"] else ISIM if given["isim"] else USIM
     with closing(address.open(writing=False, owner=False)) as link:
-        client, pin = CardClient(link), given["pin"]
-        if key_file:
-            iccid = Iccid.from_bytes(client.read(path_of("EF_ICCID")).data)
-            values = row_of_card(key_file, iccid, [], Subscriber()).subscriber.overridden_by(values)
-        if pin_is_enabled(client):
-            if not (pin := pin or values.pin):
-                raise InputError("the card's PIN1 is enabled; give it with --pin")
-            present_pin(client, pin)
-        application = ISIM if given["isim"] else USIM
+        trial = Trial(link, values, key_file, given["pin"])
         if given["autn"]:
-            return _say_answer(client, application, values, given)
-        network = _credentials(values)
-        is_gsm = given["gsm"] or network.algorithm == "xor-2g" or client.gsm
-        stored = _stored_keys(client, DF_GSM if is_gsm else application, given)
-        if is_gsm:
-            found = diagnosis.diagnose_gsm(client, network, stored)
-        else:
-            amf = given["amf"] or EPS_AMF
-            found = diagnosis.diagnose(
-                client, network, sqn=given["sqn"], amf=amf, application=application, stored=stored
-            )
+            return _say_answer(trial.answer(application, given["rand"], given["autn"]), given["as_json"])
+        suci = diagnose_suci(trial.files, _core(trial.values, given)) if given["suci_key"] else None
+        if suci and (suci.cause != OK or trial.values.k is None):
+            return _report(suci, given["as_json"])
+        _credentials(trial.values)
+        found = trial.diagnose(
+            application, given["sqn"], given["amf"], given["adm"], force_adm=given["force_adm"]
+        )
+    if suci:
+        found = replace(found, supi=suci.supi, notes=[*found.notes, suci.message])
     if address.image:  # only a copy of it was tried
         found = replace(found, used_sqn=None)
     return _report(found, given["as_json"])
-
-
-def _stored_keys(client: CardClient, application: FilePath, given: dict[str, Any]) -> ReadKeys | None:
-    if given["adm"] is None:
-        return None
-    model = model_of_atr(client.link.atr)
-    keys = model.key_set(application) if model else None
-    if model is None or keys is None:
-        raise InputError(
-            "usimemu does not know where this card keeps its keys, so leave --adm out. It was not sent"
-        )
-
-    def read() -> StoredKeys:
-        present_adm(client, given["adm"], force=given["force_adm"])
-        return read_keys(CardFiles(client), model, keys)
-
-    return read
 
 
 def _report(found: Diagnosis, as_json: bool) -> int:
@@ -185,7 +170,7 @@ def _report(found: Diagnosis, as_json: bool) -> int:
     if as_json:
         verdict = {"verdict": "pass" if found.cause == OK else "fail", "cause": found.cause}
         numbers = {"card_sqn": found.card_sqn, "next_sqn": found.next_sqn}
-        say_json({**verdict, "message": found.message, **numbers, "notes": notes})
+        say_json({**verdict, "message": found.message, **numbers, "supi": found.supi, "notes": notes})
     else:
         say(("pass: ", "green") if found.cause == OK else ("fail: ", "red"), found.message)
         sqns = (
@@ -198,45 +183,19 @@ def _report(found: Diagnosis, as_json: bool) -> int:
     return 0 if found.cause == OK else FAILED
 
 
-def _say_answer(client: CardClient, application: FilePath, values: Subscriber, given: dict[str, Any]) -> int:
-    keys = algorithm_for(values.credentials()) if values.k else None
-    answer = authenticate(client, given["rand"], given["autn"], application)
-    facts: dict[str, Any]
-    if isinstance(answer, WrongMac):
-        facts = {"answer": "wrong-mac"}
-    elif isinstance(answer, OutOfStep):
-        facts = {"answer": "out-of-step", "auts": answer.auts.hex()}
-        facts["card_sqn"] = open_auts(keys, given["rand"], answer.auts) if keys else None
-    else:
-        facts = {"answer": "accepted"} | {
-            name: value and value.hex() for name, value in answer._asdict().items()
-        }
-    if given["as_json"]:
+def _say_answer(facts: dict[str, Any], as_json: bool) -> int:
+    if as_json:
         say_json(facts)
     else:
         say_table(_rows(facts))
     return 0 if facts["answer"] == "accepted" else FAILED
 
 
-def _say_vectors(keys: Credentials, given: dict[str, Any]) -> None:
-    algorithm, vectors = algorithm_for(keys), []
-    sqn, amf = next_sqn(0) if given["sqn"] is None else given["sqn"], given["amf"] or EPS_AMF
-    for number in range(given["count"] or 1):
-        rand = given["rand"] or os.urandom(RAND_SIZE)
-        facts: dict[str, Any]
-        if algorithm.supports_3g:
-            sqn = next_sqn(sqn) if number else sqn
-            made = vars(make_vector(algorithm, rand, sqn, amf))
-            facts = {"sqn": sqn, "amf": amf.hex()} | {name: value.hex() for name, value in made.items()}
-        else:
-            facts = dict(
-                zip(("rand", "sres", "kc"), map(bytes.hex, (rand, *algorithm.gsm(rand))), strict=True)
-            )
-        vectors.append(facts)
-    if given["as_json"]:
-        say_json({"vectors": vectors})
+def _say_vectors(made: list[dict[str, Any]], as_json: bool) -> None:
+    if as_json:
+        say_json({"vectors": made})
         return
-    for number, facts in enumerate(vectors):
+    for number, facts in enumerate(made):
         if number:
             say()
         say_table(_rows(facts))

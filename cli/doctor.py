@@ -10,7 +10,7 @@ from usimemu.coding.keys import PIN1, PIN2, parse_pin, parse_puk
 from usimemu.errors import LinkError
 from usimemu.files.lookup import full_name
 from usimemu.programming.computer import check_computer
-from usimemu.programming.doctor import Finding
+from usimemu.programming.finding import Finding
 from usimemu.programming.treatment import Keys, Report, treat, treat_image
 from usimemu.terminal.address import CardAddress
 

@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import os
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import click
 
+from usimemu.auth.credentials import ALGORITHMS
 from usimemu.errors import InputError
 from usimemu.files.card_models import MODELS, model_named
-from usimemu.programming import backup, batch, exports, sources
+from usimemu.programming import backup, exports, sources
+from usimemu.programming.batch_log import DEFAULT_LOG
 from usimemu.programming.job import Card, Job
-from usimemu.programming.request import Request
+from usimemu.programming.request import Mode, Request
 from usimemu.programming.subscriber import Subscriber
 
-from .common import CARD, PATH, choose_card, force_adm_option, options, show_secrets_option
-from .output import FAILED, say, warn
-from .program_batch import run_batch
-from .program_card import Mode, load_key_file, run_job
+from .common import PATH, choose_card, force_adm_option, options, show_secrets_option
+from .output import FAILED, say, tell, warn
+from .program_card import run_batch, run_job
+from .program_options import PysimCommand, card_named, csv_options, load_key_file, reader_options, tuak_option
 
 _LATEST = "latest"
 _LISTS = {
@@ -29,7 +30,6 @@ _LISTS = {
     "hplmnwact": "EF_HPLMNwAcT.",
     "ehplmn": "EF_EHPLMN.",
 }
-_OF_ONE_CARD = ("iccid", "imsi", "msisdn", "impi", "impu")
 # pySim-prog's options that have no like here, each with what to do instead.
 _NOT_OURS = {
     "--write-csv": "--generate-keys FILE stores new keys as CSV, and --export-srsepc FILE any subscriber",
@@ -54,27 +54,9 @@ _pysim_options = options(
         for name in _NOT_OURS
     ),
 )
-reader_options = options(
-    click.option("--card", metavar="CARD", type=CARD, help="An image, pcsc:INDEX or pcsc:NAME."),
-    click.option(
-        "-p", "--pcsc-device", type=click.IntRange(0), metavar="N", help="The same as --card pcsc:N."
-    ),
-)
-csv_options = options(
-    click.option(
-        "--csv", "--read-csv", "csv", type=PATH, metavar="FILE", help="Take the card's row of this key file."
-    ),
-    click.option("--csv-encoding", metavar="NAME", help="The key file's code page, such as cp1251."),
-)
 
 
-def card_named(card: str | None, pcsc_device: int | None) -> str | None:
-    if card is not None and pcsc_device is not None:
-        raise click.UsageError("give --card or -p, not both")
-    return card if pcsc_device is None else f"pcsc:{pcsc_device}"
-
-
-@click.command("program")
+@click.command("program", cls=PysimCommand)
 @reader_options
 @click.option("-t", "--type", "model", metavar="MODEL", help="Refuse a card whose ATR is not this model's.")
 @click.option("-a", "--adm", "--pin-adm", "adm", metavar="KEY", help="ADM1: 8 characters, or 16 hex digits.")
@@ -87,9 +69,15 @@ def card_named(card: str | None, pcsc_device: int | None) -> str | None:
 @click.option("-i", "--imsi", metavar="DIGITS", help="The subscriber's identity.")
 @click.option("-s", "--iccid", metavar="DIGITS", help="The card's number; only an SJS1 lets it change.")
 @click.option("-k", "--ki", "k", metavar="HEX", help="The subscriber key K.")
-@click.option("-o", "--opc", metavar="HEX", help="Milenage's OPc.")
-@click.option("--op", metavar="HEX", help="Milenage's OP; the card gets the OPc that follows from it.")
-@click.option("--algorithm", metavar="NAME", help="milenage, xor or xor-2g.")
+@click.option("-o", "--opc", "--topc", "opc", metavar="HEX", help="Milenage's OPc, or TUAK's TOPc.")
+@click.option(
+    "--op", "--top", "op", metavar="HEX", help="OP or TOP; the card gets the OPc that follows from it."
+)
+@click.option("--algorithm", metavar="NAME", help=f"{', '.join(ALGORITHMS)}.")
+@click.option(
+    "--algorithm-2g", metavar="NAME", help="Another algorithm for 2G challenges, such as comp128v3."
+)
+@tuak_option
 @click.option(
     "--generate-keys",
     type=PATH,
@@ -113,6 +101,14 @@ def card_named(card: str | None, pcsc_device: int | None) -> str | None:
 @click.option("--impu", metavar="URI", multiple=True, help="A public identity of the ISIM; may be repeated.")
 @click.option("--ims-domain", "--ims-hdomain", "ims_domain", metavar="NAME", help="The ISIM's home domain.")
 @click.option("--pcscf", metavar="HOST", help="The ISIM's P-CSCF.")
+@click.option("--volte", flag_value="yes", default=None, help="Derive the ISIM's identities from the IMSI.")
+@click.option("--suci-key", metavar="FILE|HEX", help="The home network's public key, or the core's key file.")
+@click.option("--suci-key-id", metavar="N", help="The identifier that the core gives that key.")
+@click.option("--suci-scheme", metavar="NAME", help="A, B, null or off. Default: the key's.")
+@click.option(
+    "--suci-by", metavar="phone|card", help="What computes the SUCI; of the cards, an SJA5-S17 can."
+)
+@click.option("--routing-indicator", metavar="DIGITS", help="Default: the card's if it is valid, else 0.")
 @click.option("--reset-sqn", is_flag=True, help="Renew the sequence numbers, as a new identity does.")
 @click.option("--dry-run", is_flag=True, help="Make every check, ADM1 included, and write nothing.")
 @click.option("--check", is_flag=True, help="Only compare the card with the values: exit 0 or 1.")
@@ -134,7 +130,7 @@ def card_named(card: str | None, pcsc_device: int | None) -> str | None:
 )
 @click.option("--batch", "is_batch", is_flag=True, help="Program card after card from --csv.")
 @click.option(
-    "--batch-log", type=PATH, metavar="FILE", help=f"The log to resume from. Default: {batch.DEFAULT_LOG}."
+    "--batch-log", type=PATH, metavar="FILE", help=f"The log to resume from. Default: {DEFAULT_LOG}."
 )
 @click.option("--count", type=click.IntRange(1), metavar="N", help="End the batch after N insertions.")
 @options(
@@ -185,7 +181,10 @@ def command(
         raise click.UsageError("--batch-log and --count need --batch")
     mode = Mode(dry_run, check, yes, show_secrets)
     request = _request(**asked)
-    _check_request(request, mode, is_batch, batch_log or batch.DEFAULT_LOG, asked["csv"])
+    log = (batch_log or DEFAULT_LOG) if is_batch else None
+    request.check(comparing=check, key_path=asked["csv"], batch_log=log)
+    for network, path in request.exports:
+        tell(exports.NETWORKS[network].advice.format(path))
     imsi = request.given.imsi
     if imsi and len(imsi.digits) < 15 and request.given.mcc is None:
         warn(
@@ -194,8 +193,8 @@ def command(
         )
     address = choose_card(card_named(card, pcsc_device), writing=mode.writes)
     mode = mode._replace(is_copy=address.image is not None and not mode.writes)
-    if is_batch:
-        passed = run_batch(address, request, mode, batch_log or batch.DEFAULT_LOG, count)
+    if log:
+        passed = run_batch(address, request, mode, log, count)
     else:
         with closing(address.open(writing=mode.writes, owner=False)) as link:
             passed = run_job(Job(Card.at(link, request.model), request), mode)
@@ -208,6 +207,7 @@ def _request(
     force_adm: bool,
     csv: Path | None,
     csv_encoding: str | None,
+    ignore_column: tuple[str, ...],
     profile: str | None,
     generate_keys: Path | None,
     reset_sqn: bool,
@@ -230,7 +230,7 @@ def _request(
     return Request(
         given=Subscriber.from_text(texts),
         model=None if model in (None, "auto") else model_named(model or ""),
-        key_file=load_key_file(csv, csv_encoding) if csv else None,
+        key_file=load_key_file(csv, csv_encoding, ignore_column),
         profile=from_profile,
         force_adm=force_adm,
         generated_keys=generate_keys,
@@ -242,34 +242,4 @@ def _request(
 
 
 def _flag(name: str) -> str:
-    return {"k": "ki", "adm_hex": "pin-adm-hex"}.get(name, name.replace("_", "-"))
-
-
-def _check_request(request: Request, mode: Mode, is_batch: bool, log: Path, csv: Path | None) -> None:
-    has_values = request.given.has_values or request.profile.has_values
-    has_work = has_values or request.generated_keys or request.reset_sqn or request.exports
-    if request.restore and (has_work or is_batch):
-        raise click.UsageError("--restore takes only the card and its ADM key, from --adm or --csv")
-    if not (has_work or request.key_file or request.restore):
-        raise click.UsageError("nothing is asked for; give values such as --imsi, or --csv, or --profile")
-    if request.generated_keys and request.given.k:
-        raise click.UsageError("give --ki or --generate-keys, not both")
-    if mode.check and (request.reset_sqn or request.exports):
-        raise click.UsageError("--check writes nothing, so it takes neither --reset-sqn nor an export")
-    files = [csv, request.generated_keys, log if is_batch else None, *(path for _, path in request.exports)]
-    names = [os.path.realpath(path) for path in files if path]
-    if len(set(names)) < len(names):
-        raise click.UsageError(
-            "the key file, the generated keys, the log and each export need a file of their own"
-        )
-    if not is_batch:
-        return
-    if request.key_file is None or not all(row.subscriber.iccid for row in request.key_file.rows):
-        raise click.UsageError("--batch needs --csv, with an ICCID in every row")
-    for name in _OF_ONE_CARD:
-        if getattr(request.given, name) or getattr(request.profile, name):
-            raise click.UsageError(f"in a batch each card needs its own {name.upper()}, from the key file")
-    if request.given.adm and any(row.subscriber.adm for row in request.key_file.rows):
-        raise click.UsageError(
-            "the key file has each card's ADM key; one --adm for all would cost each a try"
-        )
+    return {"k": "ki", "adm_hex": "pin-adm-hex", "tuak": "tuak-settings"}.get(name, name.replace("_", "-"))

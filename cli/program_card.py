@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 import click
 
@@ -13,30 +12,21 @@ from usimemu.coding.text import MASK
 from usimemu.errors import CardError, InputError, LinkError
 from usimemu.files.history import Contents
 from usimemu.files.lookup import full_name, name_of
+from usimemu.programming.batch import Batch
 from usimemu.programming.card_files import Edit
 from usimemu.programming.card_keys import label, sqn_paths
 from usimemu.programming.job import Job, Outcome
-from usimemu.programming.keyfile import KeyFile, read_key_file
 from usimemu.programming.plan import Plan
+from usimemu.programming.request import Mode, Request
+from usimemu.terminal.address import CardAddress
 from usimemu.terminal.keys import FULL_TRIES
 
 from .file_output import change_of, summary_of
 from .output import Part, progress, say, say_table, tell, warn
 
+_QUESTION = "Write this to the card?"
 _UNREAD = "not readable"
 _WIDEST = 44  # of an old value
-
-
-class Mode(NamedTuple):
-    dry_run: bool
-    check: bool
-    yes: bool
-    show_secrets: bool
-    is_copy: bool = False  # the card is a copy of an image, so nothing that it is sent lasts
-
-    @property
-    def writes(self) -> bool:
-        return not (self.dry_run or self.check)
 
 
 def can_ask() -> bool:
@@ -50,23 +40,36 @@ def check_consent(mode: Mode) -> None:
         )
 
 
-def load_key_file(path: Path, encoding: str | None) -> KeyFile:
-    with progress(f"reading {path}") as advance:
-        key_file = read_key_file(path, encoding=encoding, progress=advance)
-    for note in key_file.notes:
-        warn(note)
-    if key_file.ignored_columns:
-        tell((f"{key_file.source}: ignoring the columns {', '.join(key_file.ignored_columns)}", "dim"))
-    return key_file
+def run_batch(address: CardAddress, request: Request, mode: Mode, log: Path, count: int | None) -> bool:
+    """Whether every card that was inserted ended well."""
+    check_consent(mode)
+    batch = Batch(request, mode, log, lambda job: run_job(job, mode), tell)
+
+    def state() -> str:
+        words = f"{len(batch.done)} of {batch.total} cards {'done' if mode.writes else 'checked'}"
+        return words + f", {len(batch.failed)} failed" * bool(batch.failed)
+
+    if batch.done:
+        tell(f"resuming: {state()}")
+    if unknown := batch.export_done():
+        warn(f"{unknown} cards done earlier are not exported again: no file holds their keys or constants")
+    try:
+        for iccid, passed, error in batch.turns(address, count):
+            if error:
+                tell(("error: ", "red"), str(error))
+            result = ("ok", "green") if passed else ("FAILED", "red")
+            say((f"[{len(batch.done)}/{batch.total}] ", "bold"), f"{iccid or 'this card'}: ", result)
+            say()
+    finally:
+        say(state(), f"; the log is {log}")
+    return not batch.failed
 
 
-def run_job(
-    job: Job, mode: Mode, before_key: Callable[[], None] = lambda: None, *, trusted: bool = True
-) -> bool:
+def run_job(job: Job, mode: Mode) -> bool:
     """Whether the card holds what was asked for; of a dry run, whether it could."""
     _say_card(job)
     check_consent(mode)
-    job.unlock(before_key, trusted=trusted, comparing=mode.check)
+    job.unlock(comparing=mode.check)
     if mode.check:
         plan, outcome = job.check(is_copy=mode.is_copy)
         _say_outcome(job, plan, outcome, mode)
@@ -79,7 +82,7 @@ def run_job(
     if mode.dry_run:
         say("dry run: every check passed; nothing was written")
         return True
-    if plan.edits and not mode.yes and not click.confirm("Write this to the card?", err=True):
+    if plan.edits and not mode.yes and not job.confirm(plan, lambda: click.confirm(_QUESTION, err=True)):
         tell("nothing was written")
         return False
     try:
@@ -222,9 +225,10 @@ def _key_rows(job: Job, plan: Plan, mode: Mode) -> Iterator[list[Part]]:
             changes.append(("K", shown(old.k), shown(new.k) + generated))
         if (new.operator_key, new.is_opc) != (old.operator_key, old.is_opc):
             origin = " (from OP)" if job.wanted.op else generated * (job.request.given.opc is None)
-            changes.append(
-                ("OPc", shown(old.operator_key) + " (OP)" * (not old.is_opc), shown(new.opc) + origin)
-            )
+            was = shown(old.operator_key) + " (OP)" * (not old.is_opc)
+            changes.append(("TOPc" if new.tuak else "OPc", was, shown(new.opc) + origin))
+        if new.tuak and new.tuak != old.tuak:
+            changes.append(("TUAK", str(old.tuak or "none"), str(new.tuak)))
         for change in changes:
             alike.setdefault(change, []).append(label(keys))
     for (name, was, will), places in alike.items():

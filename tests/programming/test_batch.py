@@ -34,7 +34,8 @@ def test_a_batch_resumes_and_exports_every_card_without_logging_secrets():
     db = sqlite3.connect(":memory:")
     db.executescript(
         "CREATE TABLE subscriber (id INTEGER PRIMARY KEY, imsi UNIQUE); CREATE TABLE auc_2g (subscriber_id);"
-        "CREATE TABLE auc_3g (subscriber_id PRIMARY KEY, algo_id_3g, k, opc);" + Path("hlr.sql").read_text()
+        "CREATE TABLE auc_3g (subscriber_id PRIMARY KEY, algo_id_3g, k, op, opc);"
+        + Path("hlr.sql").read_text()
     )
     assert db.execute("SELECT k, opc FROM auc_3g").fetchall() == [(K, OPC)] * 3
     db.close()
@@ -103,3 +104,32 @@ def test_what_a_batch_refuses(flags, words):
     before = contents(card)
     assert words in program(card, *flags, status=2).output
     assert contents(card) == before
+
+
+def test_a_refused_key_for_all_cards_is_remembered_until_it_is_corrected(reader):
+    key_file(adm="")
+    first, second = (make(model, name=f"{model}.usim") for model in MODELS[:2])
+    for card in (first, second):
+        assert "given for all cards" in program(reader(card), *BATCH, "-a", "11111111", status=1).output
+    assert (adm_tries(first), adm_tries(second)) == (2, 3) and "11111111" not in LOG.read_text()
+    assert "1 of 3 cards done" in program(reader(second), *BATCH, "-a", ADM).output
+
+
+def test_refusals_in_a_row_count_across_resumes(reader):
+    key_file("11111111")
+    cards = [make(model, name=f"{model}.usim") for model in MODELS]
+    outputs = [program(reader(card), *BATCH, status=1).output for card in cards]
+    assert ["2 cards in a row" in output for output in outputs] == [False, True, True]
+    assert [adm_tries(card) for card in cards] == [2, 2, 3]
+    key_file()
+    program(reader(cards[2]), *BATCH)
+
+
+def test_a_resumed_export_has_the_algorithm_that_the_card_kept():
+    key_file()
+    card = make(SJA2, algorithm="comp128v2")
+    program(card, *BATCH)
+    program(make(MODELS[0], name="other.usim"), *BATCH, "--export-osmo-hlr", "hlr.sql")
+    assert (
+        f"SELECT id, 2, '{K}' FROM subscriber WHERE imsi = '001010000000001'" in Path("hlr.sql").read_text()
+    )

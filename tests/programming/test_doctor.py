@@ -122,3 +122,99 @@ def test_with_no_card_the_computer_is_checked(monkeypatch, readers, status, verd
     monkeypatch.setattr("usimemu.terminal.pcsc.list_readers", list_readers)
     checks = json.loads(usimemu("doctor", "--json", status=status).stdout)["checks"]
     assert {check["part"]: check["passed"] for check in checks}.items() >= verdicts.items()
+
+
+def findings(card, *flags):
+    report = json.loads(usimemu("doctor", "--card", card, "--json", *flags, status=None).stdout)
+    return {finding["code"]: finding for finding in report["findings"]}
+
+
+@pytest.mark.parametrize("name", ["SIM-GR1", "USIM-SJS1", "ISIM-SJA5-S17"])
+def test_the_clone_of_a_sound_card_has_none_of_these_faults(shared, name):
+    usimemu("import", shared / f"data/card-dumps/sysmo{name}.export.txt", "card.usim")
+    assert not {"no-access", "list-invalid", "location-barred", "suci-on-card"} & findings("card.usim").keys()
+
+
+def test_an_sja2_cannot_compute_a_suci():
+    card = make(SJA2, {"DF_5GS/EF_SUCI_Calc_Info": "a0020000", "EF_Routing_Indicator": "f0ff"})
+    usimemu("write", "EF_UST", "on=125", "--card", card)
+    assert (
+        usimemu("apdu", "--card", card, "00A4040C07A0000000871002", "8078000100").stdout.split()[1] == "6d00"
+    )
+    assert faults(card, status=1) == faults(card, "--fix", status=0) == ["suci-on-card"]
+    assert bytes.fromhex(held(card, "EF_UST"))[15] & 0x18 == 0x08
+
+
+def test_the_empty_copy_is_named_with_the_service_that_selects_it():
+    card = make(SJA5, {"DF_5GS/EF_SUCI_Calc_Info": "a0020000"})
+    usimemu("write", "EF_UST", "{on: [124, 125]}", "--card", card)
+    found = findings(card, "--fix")["suci-empty"]
+    assert (
+        "ADF_USIM/DF_SAIP/EF_SUCI_Calc_Info (the copy that service 125 selects) is empty" in found["message"]
+    )
+    assert bytes.fromhex(held(card, "EF_UST"))[15] & 0x18 == 0x08
+
+
+@pytest.mark.parametrize(
+    ("name", "access"),
+    [
+        ("ADF_USIM/EF_EPSLOCI", "update: ADM1"),
+        ("ADF_USIM/EF_Keys", "update: NEV"),
+        ("DF_GSM/EF_Kc", "update: PIN2"),
+        ("DF_5GS/EF_5GS3GPPNSC", "update: ADM1"),
+        ("ADF_USIM/EF_AD", "read: NEV"),
+    ],
+)
+def test_a_file_that_the_me_may_not_use_is_a_fault(name, access):
+    Path("own.yaml").write_text(f"format: 1\nbase: lab\nfiles:\n  {name}: {{access: {{{access}}}}}\n")
+    card = "own.usim"
+    usimemu("new", card, "--profile", "own.yaml")
+    assert faults(card, "--fix", status=1) == ["no-access"] and name in findings(card)["no-access"]["message"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "mended"),
+    [
+        ("EF_FPLMN", "fff11f32f410", "ffffff32f410"),
+        ("EF_OPLMNwAcT", "32f410ffff0af1104000", "32f410ffffffffff0000"),
+        ("EF_PLMNsel", "00ffff", "ffffff"),
+    ],
+)
+def test_rubbish_in_a_network_list_is_taken_out(name, text, mended):
+    card = make(SJA5, {name: text})
+    assert set(faults(card, status=1)) == set(faults(card, "--fix", status=0)) == {"list-invalid"}
+    assert held(card, name).startswith(mended)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("EF_IMPI", "none", "EF_IMPI is empty"),
+        ("EF_IMPI", "001010123456789", "EF_IMPI is malformed"),
+        ("EF_IMPI", "001010123456780@ims.mnc001.mcc001.3gppnetwork.org", "another IMSI"),
+        ("EF_IMPU", "001010123456789@example.org", "EF_IMPU is malformed"),
+        ("EF_IMPU", "sip:a@ims.mnc070.mcc999.3gppnetwork.org", "another network"),
+        ("EF_DOMAIN", "ims.mnc01.mcc001.3gppnetwork.org", "another network"),
+        ("EF_DOMAIN", "ims example", "EF_DOMAIN is malformed"),
+        ("EF_DOMAIN", "ims.example.org", None),
+        ("EF_IMPU", "tel:+15550100", None),
+    ],
+)
+def test_a_bad_isim_identity_is_a_warning(name, text, words):
+    card = make("lab")
+    usimemu("write", name, text, "--card", card)
+    found = findings(card).get("isim-identity")
+    assert found is None if words is None else words in found["message"] and found["severity"] == "warning"
+
+
+BARRED = {"EF_LOCI": "ff" * 9 + "ff02", "EF_EPSLOCI": "ff" * 17 + "02", "EF_5GS3GPPLOCI": "ff" * 19 + "02"}
+
+
+def test_a_barred_location_is_cleared_with_the_forbidden_list():
+    card = make("lab", BARRED | {"EF_FPLMN": "00f110"})
+    assert set(faults(card, "--fix", status=0)) == {"home-forbidden", "location-barred"}
+    assert [held(card, name)[-2:] for name in BARRED] == ["01"] * 3
+    assert set(faults(make("lab", BARRED), status=1)) == {"location-barred"}
+    assert (
+        faults(make("lab", BARRED | {"EF_FPLMN": "32f410"}), status=0) == []
+    )  # a foreign network refused it

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from support.programming import SJA2, VALUES, make, program
 from usimemu.coding.identities import Imsi
 from usimemu.errors import InputError, StorageError
 from usimemu.programming.exports import NETWORKS, add_to_export, append_keys, export_text
@@ -71,6 +72,8 @@ def test_osmo_hlr_gives_a_known_subscriber_the_new_keys():
     [
         ("open5g", [], "did you mean 'open5gs'"),
         ("open5gs", [XOR], "takes milenage"),
+        ("osmo-hlr", [XOR], "never advances"),
+        ("osmo-hlr", [replace(ONE, algorithm="xor-2g")], "another SRES"),
         ("srsepc", [ONE, ONE], "two subscribers have the IMSI"),
         ("srsepc", [replace(ONE, imsi=None)], "no IMSI"),
         ("srsepc", [replace(ONE, k=None)], "K was not given"),
@@ -139,3 +142,20 @@ def test_a_failed_append_leaves_the_file_as_it_was(tmp_path, monkeypatch):
     with pytest.raises(StorageError, match="No space"):
         append_keys(path, TWO)
     assert path.read_bytes() == before
+
+
+def test_a_file_of_the_first_release_stops_resetting_sqns(tmp_path):
+    row = "FROM subscriber WHERE imsi = '001010000000009'"
+    (tmp_path / "out").write_text(
+        "BEGIN;\nREPLACE INTO auc_3g (subscriber_id, algo_id_3g, k, opc) "
+        f"SELECT id, 5, '{K}', '{OPC}' {row};\n"
+    )
+    add_to_export(tmp_path / "out", "osmo-hlr", [ONE])
+    text = (tmp_path / "out").read_text()
+    assert "REPLACE" not in text and text.count(f"k = '{K}', opc = '{OPC}'") == 2
+
+
+def test_how_to_load_each_export_is_said():
+    flags = ("--export-srsepc", "db.csv", "--export-open5gs", "5gs.json", "--dry-run")
+    said = program(make(SJA2), *VALUES, *flags).stderr
+    assert "rewrites its file when it stops" in said and "--mode=upsert --upsertFields=imsi 5gs.json" in said

@@ -68,6 +68,8 @@ def test_a_merge_keeps_each_msisdn_to_one_subscriber():
 def test_check_does_not_pass_what_it_did_not_compare():
     card = make(SJA2)
     key_file("Key", K)
+    assert "looks like a key" in program(card, "--csv", "cards.csv", "--check", status=2).output
+    key_file("Colour", "red")
     assert "nothing to compare" in program(card, "--csv", "cards.csv", "--check", status=2).output
     program(card, "-a", ADM, "-k", K, "-o", OPC, "--yes")
     assert "not compared; give --adm" in program(card, "--restore", "--check", status=1).output

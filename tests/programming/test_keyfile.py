@@ -1,3 +1,7 @@
+import tracemalloc
+import zipfile
+from io import BytesIO
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -53,6 +57,11 @@ FORMS = {
     "another order": "\n".join(",".join(reversed(row)) for row in ROWS),
     "semicolons": TEXT.replace(",", ";"),
     "tabs": TEXT.replace(",", "\t"),
+    "spaces": TEXT.replace(",", " "),
+    "aligned": "The ICCID and IMSI of each card\n" + joined("{:34}", " \t").replace("Ki ", "Ki (hex)"),
+    "headings with notes": "IMSI (15 digits),ICCID no.,ACC [hex],PUK1,Ki_128bit,OPc (hex),ADM1 key,name\n"
+    + FIRST
+    + SECOND,
     "quoted": joined('"{}"'),
     "padded": joined(" {}\u00a0 "),
     "quoted and padded": joined(' "{}" '),
@@ -93,6 +102,11 @@ def test_every_form_gives_the_same_subscribers(form):
         ("PUK1", "pin_adm", r"row 1: column 4 \(pin_adm\) and column 7 \(ADM1\)"),
         ("OPC", "OP/OPc", "row 1, column 6.*OP or OPc"),
         (HEADER, "", "no header row"),
+        ("Ki", "Ki (encrypted)", r"row 2, column 5 \(Ki \(encrypted\)\): this looks like a key"),
+        ("OPC", "secret", "row 2, column 6.*looks like a key.*--ignore-column 6"),
+        ("Ki", "", "row 2, column 5.*looks like a key"),
+        ("ADM1", "ADM1 for tests", "row 2, column 7.*looks like a key"),
+        ("8988211320300000028", "89882113203000000280001", "row 3.*23 characters; expected 18 to 20 digits$"),
     ],
 )
 def test_damage_is_refused_with_its_place_and_without_secrets(old, new, message):
@@ -204,3 +218,95 @@ def test_stray_bytes_never_give_a_card_another_adm_key(place, noise):
         for expected in EXPECTED:
             row = keys.by_iccid(expected.iccid)
             assert row is None or row.subscriber.adm in (expected.adm, None)
+
+
+def test_a_column_can_be_left_out_and_the_vendors_other_keys_need_not_be(tmp_path):
+    (tmp_path / "keys.csv").write_text(
+        f"ICCID,KIC1,KID_2,EID,ADM 2,spare\n8988211000000467343{f',{K}' * 5}\n"
+    )
+    assert read_key_file(tmp_path / "keys.csv", ignore=["Spare"]).ignored_columns[-1] == "spare"
+    for ignore, words in (([], "column 6 .spare.: this looks"), (["spar"], "did you mean 'spare'")):
+        with pytest.raises(InputError, match=words):
+            read_key_file(tmp_path / "keys.csv", ignore=ignore)
+
+
+def test_srsepcs_user_db():
+    text = '# Kept as "Name,Auth,IMSI,Key,OP_Type,OP/OPc,AMF,SQN,QCI,IP_alloc"\n#\n' + "".join(
+        f"{name},{auth},00101000000000{n},{K},{kind},{OPC},8000,000000001234,7,dynamic\n"
+        for n, (name, auth, kind) in enumerate([("a", "mil", "op"), ("#b", "mil", "op"), ("c", "xor", "opc")])
+    )
+    assert [(row.number, row.subscriber) for row in parse(text).rows] == [
+        (3, Subscriber(imsi=Imsi("001010000000000"), k=h(K), op=h(OPC), algorithm="milenage")),
+        (5, Subscriber(imsi=Imsi("001010000000002"), k=h(K), opc=h(OPC), algorithm="xor")),
+    ]
+
+
+def zipped(parts):
+    with zipfile.ZipFile(data := BytesIO(), "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+    return data.getvalue()
+
+
+def xlsx(rows):
+    """ECMA-376's least workbook. An int is a number cell."""
+
+    def cell(value):
+        return (
+            f"<c><v>{value}</v></c>"
+            if isinstance(value, int)
+            else f'<c t="inlineStr"><is><t>{value}</t></is></c>'
+        )
+
+    sheet = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in rows)
+    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    link = '<Relationships><Relationship Id="a" Type="' + kind + '/{}" Target="{}"/></Relationships>'
+    return zipped(
+        {
+            "_rels/.rels": link.format("officeDocument", "xl/workbook.xml"),
+            "xl/workbook.xml": f'<workbook xmlns:r="{kind}">'
+            '<sheets><sheet name="A" r:id="a"/></sheets></workbook>',
+            "xl/_rels/workbook.xml.rels": link.format("worksheet", "worksheets/a.xml"),
+            "xl/worksheets/a.xml": f"<worksheet><sheetData>{sheet}</sheetData></worksheet>",
+        }
+    )
+
+
+def ods(rows):
+    def cell(value):
+        kind = f'"float" office:value="{value}"' if isinstance(value, int) else '"string"'
+        return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+
+    sheet = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": f'<office:body><table:table table:name="A">{sheet}</table:table></office:body>',
+        }
+    )
+
+
+@pytest.mark.parametrize("saved", [xlsx, ods])
+def test_a_workbook_is_read_unless_a_number_has_lost_digits(saved):
+    def with_number(row, column):
+        rows = [["Order 7"], *map(list, ROWS)]
+        rows[row][column] = int(rows[row][column])
+        return parse(saved(rows))
+
+    assert [row.subscriber for row in with_number(3, 6).rows] == EXPECTED
+    for place, words in (
+        ((3, 1), r"row 4, column 2 \(ICCID\).*loses digits"),
+        ((2, 6), "row 3.*leading zero"),
+    ):
+        with pytest.raises(InputError, match=words):
+            with_number(*place)
+
+
+def test_memory_follows_the_files_size_and_not_its_rows():
+    data = b"iccid,adm1\n" + b"".join(b"8988211%011d7,55538407\n" % number for number in range(10_000))
+    tracemalloc.start()
+    keys = parse(data)
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert len(keys.rows) == 10_000 and held < 3 * len(data)

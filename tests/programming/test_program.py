@@ -106,9 +106,10 @@ def test_every_copy_of_the_key_gets_milenage_and_the_opc_flag(configuration):
     assert result.output.count("proved") == 3
 
 
-def test_k_alone_is_refused_on_tuak_and_keeps_the_opc_elsewhere():
-    card = make(SJA5, {"ADF_USIM/AF20": "16"})
-    assert "TUAK" in program(card, "-a", ADM, "-k", K, "--yes", status=2).output
+def test_k_alone_keeps_the_operators_key():
+    card = make(SJA5, algorithm="tuak", opc="22" * 32)
+    program(card, "-a", ADM, "-k", K, "--yes")
+    assert held(card, "ADF_USIM/AF20") == "160101" + "22" * 32 + K + "ff" * 16
     card = make(SJS1, opc=OPC)
     assert "keeps its own" in program(card, "-a", ADM, "-k", K, "--yes").output
     assert (held(card, "3F00/7F20/00FF"), held(card, "3F00/7F20/00F7")) == (K, "01" + OPC)

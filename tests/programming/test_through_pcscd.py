@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -55,3 +56,35 @@ def test_doctor_check_and_auth_in_a_reader(pcscd):
         assert held(card, "ADF_USIM/AF30") == fresh
         assert "has now used SQN 64" in pcscd.usimemu("auth", *keys, "--sqn", 64).stdout
         assert "out of step" in pcscd.usimemu("auth", *keys, "--sqn", 64, status=1).stdout
+
+
+_WITH_A_NEIGHBOUR = """
+import sys, click
+from smartcard import scard
+from usimemu.cli import main, program_card
+from usimemu.terminal.pcsc import find_reader
+
+calls = []
+for name in ("SCardBeginTransaction", "SCardEndTransaction"):
+    setattr(scard, name, lambda *args, own=getattr(scard, name), name=name: calls.append(name) or own(*args))
+if sys.argv[1] == "shared":
+    context = scard.SCardEstablishContext(scard.SCARD_SCOPE_USER)[1]
+    other = scard.SCardConnect(context, find_reader("0"), scard.SCARD_SHARE_SHARED, scard.SCARD_PROTOCOL_T0)
+
+def confirm(*args, **options):
+    print("at the question:", calls[-1:])
+    return True
+
+click.confirm, program_card.can_ask = confirm, lambda: True
+main.main(sys.argv[2:])
+"""
+
+
+def test_no_transaction_is_held_across_the_question(pcscd):
+    card = make(SJA2)
+    with pcscd.serving(card, "--quiet"):
+        for sharing, k, last in (("alone", K, "[]"), ("shared", OPC, "['SCardEndTransaction']")):
+            flags = ("program", "-p", 0, "-a", ADM, "-k", k, "-o", OPC)
+            result = pcscd.run(sys.executable, "-c", _WITH_A_NEIGHBOUR, sharing, *flags)
+            assert result.returncode == 0 and f"at the question: {last}" in result.stdout, result.stderr
+            assert held(card, "ADF_USIM/AF20")[2:34] == k

@@ -34,6 +34,7 @@ class MockModem:
     reserve: bool = False  # +CSIM works only after AT+CSIM=1
     power_saving: str | None = None  # +CSIM works only while this is "0"
     counter: str = "+CPINR"
+    line_end: bytes = b"\r"  # what a command must end with
     busy: int = 0  # so many card commands are answered with "SIM busy"
     meddle: Container = ()  # the numbers of the commands after which it selects a file of its own
     script: dict = field(default_factory=dict)  # the start of a command, and the lines to answer it with
@@ -71,7 +72,7 @@ class MockModem:
         pending = b""
         while not self._stop:
             if select.select([self._master], [], [], 0.01)[0]:
-                *lines, pending = (pending + os.read(self._master, 4096)).split(b"\r")
+                *lines, pending = (pending + os.read(self._master, 4096)).split(self.line_end)
                 for line in map(bytes.decode, lines):
                     self.heard.append(line)
                     answer = self._answer(line[2:])
@@ -87,7 +88,7 @@ class MockModem:
         pin = self.card.data.pins[PIN1]
         if name in ("+CRSM", "+CSIM", "+CPIN?") and self.busy:
             self.busy -= 1
-            return ["+CME ERROR: 14"]
+            return ["+CME ERROR: 14"] if "AT+CMEE=1" in self.heard else ERROR
         if name == "+CRSM" and self.crsm:
             return ["+CME ERROR: SIM PIN required"] if self.locked else self._restricted(arguments)
         if name == "+CSIM" and self.csim != "error":
@@ -106,6 +107,7 @@ class MockModem:
             return [f"{self.counter}: " + forms.get(self.counter, "{},3,10,10").format(pin.tries), "OK"]
         return {
             "": ["OK"],
+            "+CMEE=1": ["OK"],
             "+CFUN=0": ["OK"],
             "+CFUN=1": ["OK"],
             "+CPIN?": ["+CPIN: " + ("SIM PIN" if self.locked else "READY"), "OK"],

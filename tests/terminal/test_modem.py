@@ -73,7 +73,7 @@ def test_a_sim_is_prepared_and_judged(quirks):
         assert held(modem, "DF_GSM/EF_FPLMN") == "32F42032F43032F44032F450"
         assert held(modem, "DF_GSM/EF_IMSI") == "082964181111111111"
         assert len(sent_keys(modem)) == bool(adm)
-        usimemu("verify", "--expect", "27.5", "--card", modem.address, status=1)
+        usimemu("verify", "--expect", "27.5", "--card", modem.address, status=3)
         # What TS 51.010-1 27.5.5 expects of the ME.
         sim.data.put(DF_GSM.child(0x6F7E), bytes.fromhex("4365870932F4600001FF00"))
         sim.data.put(DF_GSM.child(0x6F20), bytes.fromhex("0123456789ABCDEF07"))
@@ -218,3 +218,13 @@ def test_a_bad_address(tmp_path):
         (",9600", 2, "names no device"),
     ]:
         assert message in usimemu("show", "--card", f"at:{target}", status=status).stderr
+
+
+def test_a_modem_that_wants_cr_lf_is_reached():
+    with MockModem(card(), line_end=b"\r\n") as modem, closing(AtLink(modem.device, timeout=2)) as link:
+        assert CardClient(link).read(path_of("EF_IMSI")).data.hex().upper() == held(modem, "EF_IMSI")
+
+
+def test_a_card_that_is_off_gets_the_advice_for_an_nrf91():
+    with MockModem(card(), script={"+CPIN?": ["ERROR"]}) as modem, pytest.raises(LinkError, match="41 or 44"):
+        AtLink(modem.device, timeout=0.4)

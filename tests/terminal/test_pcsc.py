@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from support.cli import usimemu
 from usimemu.terminal.pcsc import as_t1_apdu
 
 CARD = [sys.executable, Path(__file__).parents[1] / "support" / "odd_card.py"]
@@ -104,3 +105,17 @@ link.close()
         first, second = python(pcscd, program)
     assert "did not answer within 0.5 s" in first
     assert "nothing more is sent" in second
+
+
+@pytest.mark.parametrize("call", ["SCardEstablishContext", "SCardListReaders", "SCardConnect"])
+def test_denied_access_names_polkit(need_module, monkeypatch, call):
+    need_module("smartcard")
+    from smartcard import scard
+
+    answers = {"SCardEstablishContext": [0, 1], "SCardListReaders": [0, ["R"]], "SCardConnect": [0, 1, 1]}
+    answers |= {"SCardGetStatusChange": [0, []]}
+    answers[call][0] = scard.SCARD_W_SECURITY_VIOLATION
+    for name, answer in answers.items():
+        monkeypatch.setattr(scard, name, lambda *_, answer=answer: answer)
+    monkeypatch.setattr(scard, "SCardReleaseContext", lambda _: 0)
+    assert "polkit" in usimemu("show", "--card", "pcsc:0", status=3).stderr

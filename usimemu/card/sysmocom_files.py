@@ -108,10 +108,7 @@ def move_credentials_into_files(data: CardData) -> None:
         return
     data.credentials = None
     if given.algorithm == "tuak":
-        tuak = TuakSettings(
-            given.res_length or 8, *(getattr(given, name) for name in TuakSettings._fields[1:])
-        )
-        write_keys(data, given.algorithm, given.k, given.opc, given.op, tuak)
+        write_keys(data, given.algorithm, given.k, given.opc, given.op, TuakSettings.of(given))
         return
     lengths = (None, 4, 8, 16) if model.combined_files else (None,)
     if given.res_length not in lengths or (given.sres_function != 1 and not model.combined_files):

@@ -12,6 +12,7 @@ from usimemu.coding.path import MF, FilePath
 from usimemu.coding.status import DENIED
 from usimemu.errors import CardError, MissingFileError
 from usimemu.files.codec import ListCodec
+from usimemu.files.codecs.services import services_on
 from usimemu.files.history import Contents
 from usimemu.files.lookup import codec_of, find, full_name
 from usimemu.terminal.client import CardClient
@@ -70,6 +71,18 @@ class CardFiles:
         """Every file of that name, the USIM's first. No card says reliably which of them are linked."""
         return {path: self.read(path) for path in find(name) if self.has(path)}
 
+    def services(self, table: FilePath) -> frozenset[int]:
+        """Those that are on."""
+        contents = self.peek(table)
+        return services_on(table, contents.data) if contents else frozenset()
+
+    def rule(self, path: FilePath) -> AccessRule | None:
+        """None if the card has no such file, or does not show its rule."""
+        header = self.header(path)
+        if header and (path.parent, header.security) not in self._rules:
+            self._rules[path.parent, header.security] = self.client.rule(path)
+        return self._rules[path.parent, header.security] if header else None
+
     def entries(self, path: FilePath) -> list[str]:
         """What a list, such as EF_FPLMN, holds."""
         codec = codec_of(path)
@@ -80,9 +93,7 @@ class CardFiles:
         header, top = self.header(path), self.header(MF)
         if header is None or top is None:
             return f"the card has no {full_name(path)}"
-        if (path.parent, header.security) not in self._rules:
-            self._rules[path.parent, header.security] = self.client.rule(path)
-        rule = self._rules[path.parent, header.security]
+        rule = self.rule(path)
         keys = {PIN1} | {key for key, enabled in top.keys if not enabled} | ({ADM1} if has_adm else set())
         if rule is None or (condition := rule.condition(Operation.UPDATE)).met_by(keys):
             return None
@@ -106,5 +117,10 @@ def write_edits(
 
 def not_held(client: CardClient, edits: Iterable[Edit]) -> list[Edit]:
     """Read the files back. Each that differs is returned with what it holds now as `old`."""
-    found = (edit._replace(old=client.read(edit.path)) for edit in edits if edit.old is not None)
+    try:
+        found = [edit._replace(old=client.read(edit.path)) for edit in edits if edit.old is not None]
+    except CardError as error:
+        raise CardError(
+            f"the files were written, but one cannot be read back: {error}", error.status
+        ) from None
     return [edit for edit in found if edit.old != edit.new]

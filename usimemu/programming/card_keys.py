@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-from usimemu.auth.credentials import ALGORITHMS, KEY_SIZE, Credentials, MilenageConstants
+from usimemu.auth.credentials import ALGORITHMS, GSM_ONLY, KEY_SIZE, Credentials, MilenageConstants
 from usimemu.auth.opc import derive_opc
 from usimemu.auth.sqn import SQN_SIZE
 from usimemu.coding.path import FilePath
@@ -19,12 +21,14 @@ from usimemu.files.codecs.sysmocom import (
     OperatorKey,
     SqnFile,
     SqnSettings,
+    TuakSettings,
 )
 from usimemu.files.lookup import full_name, name_of
 from usimemu.programming.card_files import CardFiles
 from usimemu.programming.subscriber import Subscriber
 
 STANDARD_CONSTANTS = MilenageConstants()
+WITH_OPERATOR_KEY = ("milenage", "tuak")
 
 
 @dataclass(frozen=True)
@@ -36,13 +40,17 @@ class StoredKeys:
     operator_key: bytes | None = field(default=None, repr=False)
     is_opc: bool = True
     constants: MilenageConstants = field(default=STANDARD_CONSTANTS, repr=False)
+    tuak: TuakSettings | None = None
 
     @property
     def opc(self) -> bytes | None:
         """The OPc in effect."""
         if self.is_opc or self.operator_key is None:
             return self.operator_key
-        return derive_opc(self.k, self.operator_key) if self.k else None
+        return self.opc_of(self.operator_key) if self.k else None
+
+    def opc_of(self, op: bytes) -> bytes:
+        return derive_opc(self.k or b"", op, self.tuak.iterations if self.tuak else 1)
 
     @property
     def has_own_constants(self) -> bool:
@@ -52,20 +60,16 @@ class StoredKeys:
         """None where a key is not known, or the algorithm is not one that usimemu computes."""
         if self.algorithm not in ALGORITHMS or self.k is None:
             return None
-        if self.algorithm != "milenage":
+        if self.algorithm not in WITH_OPERATOR_KEY:
             return Credentials(self.algorithm, self.k)
-        return Credentials("milenage", self.k, self.opc, constants=self.constants) if self.opc else None
+        settings: dict[str, Any] = self.tuak._asdict() if self.tuak else {"constants": self.constants}
+        with suppress(InputError):  # no OPc is known, or the file holds settings that TUAK does not have
+            return Credentials(self.algorithm, self.k, self.opc, **settings)
+        return None
 
 
 def label(keys: KeySet) -> str:
     return "2G" if keys.gsm else name_of(keys.application).removeprefix("ADF_")
-
-
-def can_serve(model: CardModel, keys: KeySet, algorithm: str | None) -> bool:
-    """Whether the algorithm is one for this kind of challenge. A card stores any other without complaint."""
-    return any(
-        known.name == algorithm and (known.gsm if keys.gsm else known.umts) for known in model.algorithms
-    )
 
 
 def key_sets(files: CardFiles, model: CardModel) -> list[KeySet]:
@@ -81,9 +85,7 @@ def read_keys(files: CardFiles, model: CardModel, keys: KeySet) -> StoredKeys:
     stored = StoredKeys()
     if model.combined_files and key:
         whole = AuthKey.from_bytes(key.data)
-        stored = StoredKeys(name(whole.algorithm), whole.k, whole.operator_key, whole.is_opc)
-        if stored.algorithm == "tuak":  # its keys lie elsewhere in the file
-            stored = StoredKeys("tuak")
+        stored = StoredKeys(name(whole.algorithm), whole.k, whole.operator_key, whole.is_opc, tuak=whole.tuak)
     elif not model.combined_files:
         stored = StoredKeys(k=key.data if key else None)
         if operator:
@@ -99,41 +101,55 @@ def read_keys(files: CardFiles, model: CardModel, keys: KeySet) -> StoredKeys:
 
 
 def asks_for_keys(wanted: Subscriber) -> bool:
-    return any((wanted.k, wanted.op, wanted.opc, wanted.algorithm))
+    return any((wanted.k, wanted.op, wanted.opc, wanted.algorithm, wanted.algorithm_2g))
 
 
-def check_algorithm(model: CardModel, name: str | None) -> None:
-    if name:
-        model.algorithm_code(name, gsm=name == "xor-2g")
+def check_keys(model: CardModel, wanted: Subscriber) -> None:
+    wanted.check_keys()
+    if wanted.algorithm:
+        model.algorithm_code(wanted.algorithm, gsm=wanted.algorithm in GSM_ONLY)
+    if wanted.algorithm_2g:
+        model.algorithm_code(wanted.algorithm_2g, gsm=True)
+    if wanted.algorithm == "tuak":
+        (wanted.tuak or TuakSettings()).to_bytes()
+        if wanted.algorithm_2g and (wanted.algorithm_2g not in GSM_ONLY or len(wanted.k or b"") > KEY_SIZE):
+            raise InputError(f"{wanted.algorithm_2g} cannot use these TUAK keys; leave the 2G algorithm out")
 
 
 def wanted_keys(model: CardModel, keys: KeySet, old: StoredKeys, wanted: Subscriber) -> StoredKeys:
     """`old` with what is asked for. An OP becomes OPc, so that the operator's key never reaches a card."""
+    if keys.gsm and wanted.algorithm == "tuak":  # which has no place in that file
+        wanted = (
+            Subscriber(k=wanted.k, algorithm_2g=wanted.algorithm_2g) if wanted.algorithm_2g else Subscriber()
+        )
     new = replace(old, k=wanted.k or old.k, algorithm=_algorithm(model, keys, old, wanted))
+    is_tuak = new.algorithm == "tuak" and model.can_serve(keys, "tuak")
+    new = replace(new, tuak=(wanted.tuak or old.tuak or TuakSettings()) if is_tuak else None)
+    if is_tuak != bool(old.tuak):  # the old operator's key has the wrong length, and K may have
+        new = replace(new, operator_key=None, k=new.k if is_tuak or len(new.k or b"") == KEY_SIZE else None)
     opc = wanted.opc
     if wanted.op and not opc:
         if new.k is None:
             raise InputError("OP cannot be used without K, and the card does not show its own; give --ki too")
-        opc = derive_opc(new.k, wanted.op)
+        opc = new.opc_of(wanted.op)
     if opc and opc != new.opc:
+        if is_tuak and len(opc) == KEY_SIZE:
+            raise InputError(
+                f"{full_name(keys.key)} is set to TUAK; give --algorithm milenage to change that"
+            )
         new = replace(new, operator_key=opc, is_opc=True)
-    if new.algorithm == "tuak" and (wanted.k or opc):
-        raise InputError(
-            f"{full_name(keys.key)} is laid out for TUAK, which usimemu does not program; "
-            "give both K and OPc to change it to Milenage"
-        )
     return new
 
 
 def _algorithm(model: CardModel, keys: KeySet, old: StoredKeys, wanted: Subscriber) -> str | None:
     name = wanted.algorithm
+    if keys.gsm:
+        name = wanted.algorithm_2g or ("xor-2g" if name == "xor" else name)
     if name is None:
         # OP and OPc mean Milenage. Only COMP128 and its like live on beside it, for 2G.
-        is_kept = keys.gsm and old.algorithm not in ALGORITHMS and can_serve(model, keys, old.algorithm)
+        is_kept = keys.gsm and old.algorithm != "xor-2g" and model.can_serve(keys, old.algorithm)
         return "milenage" if (wanted.op or wanted.opc) and not is_kept else old.algorithm
-    if name == "xor" and keys.gsm:
-        name = "xor-2g"
-    return name if can_serve(model, keys, name) else old.algorithm
+    return name if model.can_serve(keys, name) else old.algorithm
 
 
 def put_keys(
@@ -168,15 +184,19 @@ def put_keys(
 
 
 def _whole_key(keys: KeySet, data: bytes | None, code: int | None, new: StoredKeys) -> AuthKey:
-    operator_key = new.operator_key or (None if new.algorithm == "milenage" else bytes(KEY_SIZE))
+    operator_key = new.operator_key or (None if new.algorithm in WITH_OPERATOR_KEY else bytes(KEY_SIZE))
     if new.k and operator_key:
         if code is not None:  # the other bits of the first byte mean something else to each algorithm
-            return AuthKey(code, new.k, operator_key, new.is_opc, long_res=new.algorithm == "xor")
+            return AuthKey(
+                code, new.k, operator_key, new.is_opc, long_res=new.algorithm == "xor", tuak=new.tuak
+            )
         if data:
-            return replace(AuthKey.from_bytes(data), k=new.k, operator_key=operator_key, is_opc=new.is_opc)
+            old = AuthKey.from_bytes(data)
+            return replace(old, k=new.k, operator_key=operator_key, is_opc=new.is_opc, tuak=new.tuak)
+    state = f"do not suit {new.algorithm}" if data else "cannot be read"
     raise CardError(
-        f"the keys in {full_name(keys.key)} cannot be read, so the file must be written whole; "
-        "give both K and OPc. Nothing was written"
+        f"the keys in {full_name(keys.key)} {state}, so the file must be written whole; "
+        f"give both K and {'TOPc' if new.tuak else 'OPc'}. Nothing was written"
     )
 
 

@@ -6,6 +6,7 @@ vpcd's port is left alone, because connecting to it inserts a card.
 from __future__ import annotations
 
 import os
+import re
 import shutil
 from contextlib import suppress
 from importlib.util import find_spec
@@ -13,11 +14,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from usimemu.errors import LinkError
-from usimemu.terminal.pcsc import Reader, list_readers
+from usimemu.terminal.pcsc import Reader, list_readers, service, starting_advice
 
 _SOCKET = "/run/pcscd/pcscd.comm"
 _CONFIGURATION = (Path("/etc/reader.conf.d"), Path("/usr/local/etc/reader.conf.d"))
-_VIRTUAL = "Virtual PCD"
+_VIRTUAL = re.compile("Virtual PCD|Virtual Smart Card Architecture")  # the second on Windows
 
 
 class Check(NamedTuple):
@@ -48,23 +49,25 @@ def check_computer() -> list[Check]:
 def _pcscd(readers: list[Reader] | None, trouble: str | None) -> Check:
     if readers is not None:
         return Check("pcscd", True, "running")
+    if service() != "pcscd" or "polkit" in (trouble or ""):  # Windows and macOS have one of their own
+        return Check("pcscd", False if trouble else None, trouble or "it cannot be asked without pyscard")
     if not shutil.which("pcscd", path=os.environ.get("PATH", "") + ":/usr/sbin:/sbin"):
-        return Check("pcscd", False, "not installed; on Debian and Ubuntu: sudo apt install pcscd")
+        return Check("pcscd", False, "not installed; its package is called pcscd or pcsc-lite")
     if trouble is None and Path(os.environ.get("PCSCLITE_CSOCK_NAME", _SOCKET)).exists():
         return Check("pcscd", None, "its socket is there, but it cannot be asked without pyscard")
-    return Check("pcscd", False, trouble or "not running; start it with 'sudo systemctl start pcscd'")
+    return Check("pcscd", False, trouble or f"not running; {starting_advice()}")
 
 
 def _vpcd(readers: list[Reader] | None) -> Check:
     names = [reader.name for reader in readers or []]
-    if any(name.startswith(_VIRTUAL) for name in names):
+    if any(_VIRTUAL.search(name) for name in names):
         return Check("vpcd", True, "pcscd has its virtual reader")
     without = None if names else False
     if not _is_vpcd_installed():
         return Check(
             "vpcd",
             without,
-            "not installed; 'usimemu serve' needs it. On Debian and Ubuntu: sudo apt install vsmartcard-vpcd",
+            "not found; 'usimemu serve' needs it. It is part of vsmartcard, and packaged as vsmartcard-vpcd",
         )
     if readers is None:
         return Check("vpcd", None, "installed; whether it works shows only once pcscd can be asked")

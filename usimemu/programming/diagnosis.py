@@ -8,14 +8,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from usimemu.auth.aka import EPS_AMF, next_sqn, open_auts
-from usimemu.auth.credentials import KEY_SIZE, Credentials
+from usimemu.auth.credentials import GSM_ONLY, KEY_SIZE, Credentials
 from usimemu.auth.registry import algorithm_for
 from usimemu.auth.sqn import MAX_SQN
 from usimemu.coding.path import USIM, FilePath
 from usimemu.coding.status import Status
 from usimemu.coding.text import quoted
 from usimemu.errors import CardError, InputError
-from usimemu.programming.card_keys import STANDARD_CONSTANTS, StoredKeys
+from usimemu.files.codecs.sysmocom import TuakSettings
+from usimemu.programming.card_keys import WITH_OPERATOR_KEY, StoredKeys
 from usimemu.programming.proof import (
     ACCEPTED,
     OUT_OF_STEP,
@@ -39,6 +40,7 @@ class Diagnosis:
     card_sqn: int | None = None  # the highest that the card has accepted, if it told
     used_sqn: int | None = None  # what the trial cost
     notes: list[str] = field(default_factory=list)
+    supi: str | None = None  # what a SUCI concealed
 
     @property
     def next_sqn(self) -> int | None:
@@ -69,9 +71,10 @@ def mistakes(network: Credentials) -> Iterator[tuple[str, str, Credentials]]:
     k, value = network.k, network.opc or network.op
     kind, other = ("OPc", "OP") if network.opc else ("OP", "OPc")
     if value:
-        as_opc, as_op = (Credentials("milenage", k, opc=value), Credentials("milenage", k, op=value))
+        like = network if network.algorithm == "tuak" else Credentials("milenage", k, value)
+        as_opc, as_op = replace(like, opc=value, op=None), replace(like, opc=None, op=value)
         same, swapped = (as_opc, as_op) if network.opc else (as_op, as_opc)
-        if network.algorithm != "milenage":
+        if network.algorithm not in WITH_OPERATOR_KEY:
             yield "algorithm", f"the algorithm differs: the card uses milenage, not {network.algorithm}", same
         yield (
             "op-opc-swapped",
@@ -79,9 +82,12 @@ def mistakes(network: Credentials) -> Iterator[tuple[str, str, Credentials]]:
             f"Enter it as {other} in the network, or program the card again",
             swapped,
         )
-        exchanged = Credentials("milenage", value, *((k, None) if network.opc else (None, k)))
-        yield "k-opc-swapped", f"K and {kind} have changed places", exchanged
-    for name in ("xor", "xor-2g"):
+        if len(k) == len(value):
+            exchanged = replace(as_opc, k=value, opc=k) if network.opc else replace(as_op, k=value, op=k)
+            yield "k-opc-swapped", f"K and {kind} have changed places", exchanged
+    if len(k) != KEY_SIZE:
+        return
+    for name in ("xor", *GSM_ONLY):
         if name != network.algorithm:
             words = f"the algorithm differs: K is right, but the card uses {name}, not {network.algorithm}"
             yield "algorithm", words, Credentials(name, k)
@@ -111,16 +117,16 @@ def diagnose(
     try:
         attempt = challenge(client, network, application, sqn or 0, amf)
     except CardError as error:
+        if error.status == Status.WRONG_LENGTH:
+            words = "the card wants a MAC of another length: one side uses TUAK with other settings"
+            return _by_reading(network, stored) or Diagnosis("tuak-settings", words)
         if error.status != Status.CONTEXT_NOT_SUPPORTED:
             return Diagnosis("refused", f"{error}; 'usimemu doctor' looks for the reason")
         return Diagnosis("algorithm", "the algorithm differs: the card has none for 3G, 4G and 5G")
     if attempt.outcome != WRONG_MAC:
         return _with_right_keys(attempt, network, sqn)
     for cause, words, keys in mistakes(network):
-        if (
-            keys.algorithm != "xor-2g"
-            and (other := challenge(client, keys, application)).outcome != WRONG_MAC
-        ):
+        if _is_alike(keys, network) and (other := challenge(client, keys, application)).outcome != WRONG_MAC:
             return Diagnosis(cause, words, other.card_sqn)
     if found := _by_reading(network, stored):
         return found
@@ -153,11 +159,16 @@ def diagnose_gsm(client: CardClient, network: Credentials, stored: ReadKeys | No
 def decode_auts(network: Credentials, rand: bytes, auts: bytes) -> Diagnosis:
     """The card's SQN from its AUTS, with no card."""
     for cause, words, keys in [(OK, "the AUTS is genuine", network), *mistakes(network)]:
-        if (keys is network or keys.algorithm != "xor-2g") and (
+        if (keys is network or _is_alike(keys, network)) and (
             sqn := open_auts(algorithm_for(keys), rand, auts)
         ) is not None:
             return Diagnosis(cause, words, sqn)
     return Diagnosis("wrong-k", "the AUTS was not made with these keys and this RAND")
+
+
+def _is_alike(keys: Credentials, network: Credentials) -> bool:
+    """Whether these keys make an AUTN and an AUTS of the same shape."""
+    return keys.algorithm not in GSM_ONLY and keys.mac_length == network.mac_length
 
 
 def _with_right_keys(attempt: Attempt, network: Credentials, sqn: int | None) -> Diagnosis:
@@ -165,7 +176,9 @@ def _with_right_keys(attempt: Attempt, network: Credentials, sqn: int | None) ->
         found = Diagnosis(
             OK, "the card accepts the network's keys, and gives the right RES, CK and IK", used_sqn=sqn
         )
-        if attempt.res_length != (network.res_length or (8 if network.algorithm == "milenage" else 16)):
+        if attempt.res_length != (
+            network.res_length or (8 if network.algorithm in WITH_OPERATOR_KEY else 16)
+        ):
             found.notes.append(
                 f"the card's RES has only {attempt.res_length} bytes; the network must know that"
             )
@@ -186,6 +199,8 @@ def _with_right_keys(attempt: Attempt, network: Credentials, sqn: int | None) ->
             "the keys are right, but the card's AUTS is not made as TS 33.102 6.3.3 says, "
             "so no network can resynchronise with it",
         )
+    if network.algorithm == "tuak":
+        return Diagnosis("tuak-settings", "the card takes the keys, but its RES, CK or IK has another length")
     return Diagnosis(
         "constants",
         "the card takes the keys, but gives another RES, CK or IK: its Milenage constants differ",
@@ -206,10 +221,12 @@ def _by_reading(network: Credentials, read: ReadKeys | None) -> Diagnosis | None
         return None
     if stored.k != network.k:
         return Diagnosis("wrong-k", "K is wrong: the card holds another")
-    own = StoredKeys(k=network.k, operator_key=network.opc or network.op, is_opc=network.opc is not None)
-    if network.algorithm == "milenage" and stored.opc != own.opc:
+    if stored.tuak not in (None, TuakSettings.of(network)):
+        return Diagnosis("tuak-settings", f"K is right, but the card's TUAK has the settings {stored.tuak}")
+    own = replace(stored, operator_key=network.opc or network.op, is_opc=network.opc is not None)
+    if network.algorithm in WITH_OPERATOR_KEY and stored.opc != own.opc:
         return Diagnosis("wrong-opc", f"K is right, but {'OPc' if network.opc else 'OP'} is wrong")
-    if stored.constants != STANDARD_CONSTANTS:
+    if stored.has_own_constants:
         return Diagnosis(
             "constants",
             "the keys are right, but the card has Milenage constants of its own",
@@ -219,12 +236,12 @@ def _by_reading(network: Credentials, read: ReadKeys | None) -> Diagnosis | None
 
 
 def _wrong_key(network: Credentials) -> Diagnosis:
-    if network.algorithm != "milenage":
+    if network.algorithm not in WITH_OPERATOR_KEY:
         return Diagnosis("wrong-k", "K is wrong, or the card uses Milenage; --opc lets that be tried")
     return Diagnosis(
         "wrong-k",
         f"K is wrong, or {'OPc' if network.opc else 'OP'} is: no challenge can tell the two apart",
         notes=[
-            "with --adm, the key files of a sysmocom card show which it is, or that its constants are unusual"
+            "with --adm, the key files of a sysmocom card show which it is, or that its settings are unusual"
         ],
     )

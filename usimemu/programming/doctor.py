@@ -2,32 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 
 from usimemu.coding.identities import Imsi, Plmn
 from usimemu.coding.keys import ADM1, PIN1, PIN2, key_name
-from usimemu.coding.path import DF_GSM, MF, USIM, FilePath
+from usimemu.coding.path import DF_GSM, USIM, FilePath
 from usimemu.files.card_models import SJA2, SJA5, SJS1, CardModel, model_of_atr
 from usimemu.files.catalogue.index import EFS, SERVICE_TABLES
 from usimemu.files.codecs.directory import Application
-from usimemu.files.codecs.five_g import SuciCalcInfo
 from usimemu.files.codecs.identity import mnc_length
 from usimemu.files.codecs.plmn_lists import ForbiddenList
-from usimemu.files.codecs.services import services_on, with_service
 from usimemu.files.codecs.sysmocom import AuthCounter, Constants
 from usimemu.files.editing import with_value
-from usimemu.files.lookup import codec_of, find, full_name, name_of, path_of
+from usimemu.files.lookup import codec_of, full_name, name_of, path_of, top_of
+from usimemu.files.promises import SUPI_IS_NAI
 from usimemu.programming import card_keys
 from usimemu.programming.card_files import CardFiles, Edit
+from usimemu.programming.doctor_identities import isim_findings, suci_findings
+from usimemu.programming.doctor_state import NEEDED_FILES, state_findings
+from usimemu.programming.finding import Finding, Mend, replaced_by, switch_off
+from usimemu.programming.suci_files import ON_CARD, PRIVACY, UST
 from usimemu.programming.values import LIST_FILES, ad_copies, card_imsi
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.keys import FULL_TRIES, key_states, tries_left
 
-Mend = Callable[[bytes], bytes]  # from a file's contents to the mended ones
-
-_SUCI, _SUCI_ON_CARD = 124, 125
-_DIR, _UST = path_of("EF_DIR"), SERVICE_TABLES[USIM]
+_DIR = path_of("EF_DIR")
 # The services that are on without their files in the dumps of physical cards.
 _AS_DELIVERED = {
     (SJS1.name, "EF_SST"): {6, 36, 51, 52},
@@ -35,18 +34,6 @@ _AS_DELIVERED = {
     (SJA2.name, "EF_UST"): {60},
     (SJA5.name, "EF_UST"): {60},
 }
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A fault can stop a card from attaching; anything else is a warning."""
-
-    code: str
-    message: str
-    remedy: str = ""
-    is_fault: bool = True
-    mends: dict[FilePath, Mend] = field(default_factory=dict, compare=False)
-    blocked: int | None = None  # the PIN that its unblock code would mend
 
 
 def pin_findings(client: CardClient) -> Iterator[Finding]:
@@ -70,15 +57,18 @@ def examine(files: CardFiles, length: int | None = None) -> list[Finding]:
     """Look at the files. `length` is that of the MNC, if the user knows it."""
     findings = list(_applications(files))
     imsi = card_imsi(files)
-    if imsi is None:
+    if SUPI_IS_NAI in files.services(UST):  # and so no IMSI (TS 31.102 4.2.2)
+        findings += state_findings(files, None)
+    elif imsi is None:
         findings.append(
             Finding("no-imsi", "the card has no valid IMSI; 'usimemu program' or 'write' sets one")
         )
     else:
         home, basis = _home(files, imsi, length)
         findings += [*_imsi_copies(files, imsi), *_mnc_lengths(files, home, basis), *_networks(files, home)]
+        findings += [*state_findings(files, home), *isim_findings(files, imsi, home)]
     model = model_of_atr(files.client.link.atr)
-    findings += [*_suci(files), *_services(files, model), *_access_classes(files)]
+    findings += [*suci_findings(files), *_services(files, model), *_access_classes(files)]
     if model:
         findings += _keys(files, model)
     return findings
@@ -92,13 +82,13 @@ def edits_for(files: CardFiles, findings: list[Finding]) -> list[Edit]:
     return [Edit(path, files.read(path), files.read(path)._replace(data=data)) for path, data in new.items()]
 
 
-def _to(data: bytes) -> Mend:
-    return lambda _: data
-
-
 def _applications(files: CardFiles) -> Iterator[Finding]:
     header, listing = files.header(USIM), files.peek(_DIR)
-    if header and listing and not any(aid.startswith(USIM.aid) for aid in files.client.applications()):
+    if (
+        header
+        and listing
+        and not any(aid.startswith((USIM.aid, header.aid or USIM.aid)) for aid in files.client.applications())
+    ):
         message = "EF_DIR does not list the USIM, so a phone takes the card for a 2G SIM"
         record, units = Application(header.aid, "USIM").to_bytes(), listing.units()
         free = next(
@@ -108,14 +98,14 @@ def _applications(files: CardFiles) -> Iterator[Finding]:
             yield Finding("usim-not-listed", message)
         else:
             units[free] = record.ljust(listing.record_length, b"\xff")
-            yield Finding("usim-not-listed", message, "list it", mends={_DIR: _to(b"".join(units))})
+            yield Finding("usim-not-listed", message, "list it", mends={_DIR: replaced_by(b"".join(units))})
     top = USIM if header else DF_GSM
+    spare = "EF_IMSI" if SUPI_IS_NAI in files.services(UST) else None
     for path, spec in EFS.items():
-        if spec.mandatory and path.parent == top and not files.has(path):
+        if spec.mandatory and path.parent == top and spec.name != spare and not files.has(path):
             state = "deactivated" if files.header(path) else "missing"
-            is_needed = spec.name in ("EF_IMSI", "EF_LOCI", "EF_AD", "EF_UST", "EF_SST", "EF_ACC", "EF_FPLMN")
             message = f"{full_name(path)} is {state}, though every card must have it"
-            yield Finding("file-missing", message, is_fault=is_needed)
+            yield Finding("file-missing", message, is_fault=spec.name in NEEDED_FILES)
 
 
 def _imsi_copies(files: CardFiles, imsi: Imsi) -> Iterator[Finding]:
@@ -123,7 +113,7 @@ def _imsi_copies(files: CardFiles, imsi: Imsi) -> Iterator[Finding]:
         found, problems = Imsi.from_bytes(contents.data), codec_of(path).decode(contents.data).problems
         if found != imsi or problems:
             what = f"is invalid ({problems[0]})" if problems else f"holds {found}, and the other copy {imsi}"
-            mends = {path: _to(imsi.to_bytes())} if len(contents.data) == len(imsi.to_bytes()) else {}
+            mends = {path: replaced_by(imsi.to_bytes())} if len(contents.data) == len(imsi.to_bytes()) else {}
             yield Finding(
                 "imsi-differs", f"{full_name(path)} {what}", f"write {imsi}" * bool(mends), mends=mends
             )
@@ -163,7 +153,8 @@ def _mnc_lengths(files: CardFiles, home: Plmn, basis: str) -> Iterator[Finding]:
         f"{'the copies of EF_AD differ' if differ else 'EF_AD is wrong'}: the MNC's length is {found}",
         f"make it {length}, {basis}",
         mends={
-            path: _to(with_value(path, old, {"mnc_length": str(length)}).data) for path, old in wrong.items()
+            path: replaced_by(with_value(path, old, {"mnc_length": str(length)}).data)
+            for path, old in wrong.items()
         },
     )
 
@@ -187,7 +178,7 @@ def _networks(files: CardFiles, home: Plmn) -> Iterator[Finding]:
         }
         message = f"the home network {', '.join(barred)} is in EF_FPLMN"
         yield Finding("home-forbidden", message, "take it out of the list", mends=mends)
-    if others := [text for text in everything if text not in homes]:
+    if others := [text for text in everything if text not in homes and text.replace("-", "").isdigit()]:
         message = f"EF_FPLMN forbids {', '.join(others)}; 'usimemu fplmn clear' allows them"
         yield Finding("forbidden", message, is_fault=False)
     if equivalent and str(home) not in equivalent:
@@ -197,64 +188,16 @@ def _networks(files: CardFiles, home: Plmn) -> Iterator[Finding]:
         yield Finding("home-not-equivalent", message, is_fault=False)
 
 
-def _on(files: CardFiles, table: FilePath) -> frozenset[int]:
-    contents = files.peek(table)
-    return services_on(table, contents.data) if contents else frozenset()
-
-
-def _switch_off(table: FilePath, *numbers: int) -> dict[FilePath, Mend]:
-    def mend(data: bytes) -> bytes:
-        for number in numbers:
-            data = with_service(table, data, number, False)
-        return data
-
-    return {table: mend}
-
-
-def _suci(files: CardFiles) -> Iterator[Finding]:
-    on = _on(files, _UST)
-    if _SUCI not in on:
-        return
-    info, routing = find("EF_SUCI_Calc_Info"), path_of("EF_Routing_Indicator")
-    path = next(
-        path for path in info if (_SUCI_ON_CARD if _SUCI_ON_CARD in on else _SUCI) in EFS[path].services
-    )
-    faults = {}
-    for file in (path, routing):
-        contents = files.peek(file)
-        if contents is None:
-            # A card's own is its secret.
-            if not files.has(file) and (file == routing or _SUCI_ON_CARD not in on):
-                faults[file] = "is missing"
-        elif not contents.data.strip(b"\xff") or (file == routing and contents.data[:1] == b"\xff"):
-            faults[file] = "is empty"
-        elif problems := codec_of(file).decode(contents.data).problems:
-            faults[file] = f"is invalid ({problems[0]})"
-        elif file == path and not SuciCalcInfo.from_bytes(contents.data).schemes:
-            faults[file] = "is empty"
-    if not faults:
-        return
-    message = (
-        f"service 124 is on, but {' and '.join(f'{name_of(file)} {fault}' for file, fault in faults.items())}"
-    )
-    message += "; some modems then turn 5G off"
-    if path not in faults and files.has(routing):
-        zero = _to(EFS[routing].initial.ljust(files.size(routing), b"\xff"))
-        yield Finding("suci-empty", message, "set the routing indicator to 0", mends={routing: zero})
-    else:
-        remedy = "switch service 124 off, so that the phone uses the null scheme"
-        yield Finding("suci-empty", message, remedy, mends=_switch_off(_UST, _SUCI, _SUCI_ON_CARD))
-
-
 def _services(files: CardFiles, model: CardModel | None) -> Iterator[Finding]:
     for table in dict.fromkeys(SERVICE_TABLES.values()):
-        on = _on(files, table)
+        on = files.services(table)
         lacking: dict[int, list[FilePath]] = {}
         for path, spec in EFS.items():
-            top = FilePath(path.aid) if path.aid else MF.child(path.ids[0])
-            numbers = on.intersection(spec.services) if SERVICE_TABLES.get(top) == table else frozenset()
-            if table == _UST:
-                numbers -= {_SUCI, _SUCI_ON_CARD}
+            numbers = (
+                on.intersection(spec.services) if SERVICE_TABLES.get(top_of(path)) == table else frozenset()
+            )
+            if table == UST:
+                numbers -= {PRIVACY, ON_CARD}
             if numbers and not files.has(path):
                 for number in numbers:
                     lacking.setdefault(number, []).append(path)
@@ -268,12 +211,12 @@ def _services(files: CardFiles, model: CardModel | None) -> Iterator[Finding]:
             yield Finding("service-as-delivered", message, is_fault=False)
         for number in sorted(lacking.keys() - delivered):
             paths = lacking[number]
-            names = ", ".join(name_of(path) + " (deactivated)" * bool(files.header(path)) for path in paths)
+            names = ", ".join(full_name(path) + " (deactivated)" * bool(files.header(path)) for path in paths)
             yield Finding(
                 "service-without-files",
                 f"service {number} is on in {name_of(table)}, but the card lacks {names}",
                 f"switch service {number} off",
-                mends=_switch_off(table, number),
+                mends=switch_off(table, number),
             )
 
 
@@ -287,7 +230,7 @@ def _keys(files: CardFiles, model: CardModel) -> Iterator[Finding]:
     """What a sysmocom card shows only with ADM1."""
     counter = files.peek(model.counter)
     if model.counter and counter and AuthCounter.from_bytes(counter.data).left == 0:
-        mends = {model.counter: _to(AuthCounter().to_bytes())}
+        mends = {model.counter: replaced_by(AuthCounter().to_bytes())}
         yield Finding(
             "no-authentications",
             "no authentication is left in the card's counter",
@@ -296,7 +239,9 @@ def _keys(files: CardFiles, model: CardModel) -> Iterator[Finding]:
         )
     stored = {keys: card_keys.read_keys(files, model, keys) for keys in card_keys.key_sets(files, model)}
     for keys, found in stored.items():
-        if found.algorithm and not card_keys.can_serve(model, keys, found.algorithm):
+        if found.algorithm and (
+            not model.can_serve(keys, found.algorithm) or (found.tuak and not found.credentials())
+        ):
             yield Finding(
                 "algorithm",
                 f"the {card_keys.label(keys)} key's algorithm is {found.algorithm}, which cannot serve; "
@@ -311,9 +256,14 @@ def _keys(files: CardFiles, model: CardModel) -> Iterator[Finding]:
             "so only a network that has the card's own can authenticate it",
             "write those of TS 35.206 in their place",
             mends={
-                keys.constants: _to(usual.to_bytes(rotations_first=model.combined_files)) for keys in unusual
+                keys.constants: replaced_by(usual.to_bytes(rotations_first=model.combined_files))
+                for keys in unusual
             },
         )
-    if len({(found.k, found.opc) for found in stored.values() if found.k}) > 1:
+    # TUAK has no place in the 2G key file, and COMP128 no use for an OPc.
+    has_tuak = any(found.tuak for found in stored.values())
+    alike = [found for keys, found in stored.items() if found.k and not (keys.gsm and has_tuak)]
+    opcs = {found.opc for found in alike if found.algorithm in card_keys.WITH_OPERATOR_KEY}
+    if len({found.k for found in alike}) > 1 or len(opcs) > 1:
         message = "the 2G, USIM and ISIM keys are not all the same; 'usimemu program' writes every copy"
         yield Finding("key-copies-differ", message, is_fault=False)

@@ -12,29 +12,43 @@ from pathlib import Path
 from typing import NamedTuple
 
 from usimemu.auth.aka import EPS_AMF, next_sqn
-from usimemu.auth.credentials import KEY_SIZE
+from usimemu.auth.credentials import GSM_ONLY, KEY_SIZE
 from usimemu.auth.opc import derive_opc
 from usimemu.coding.bcd import is_decimal
 from usimemu.coding.text import decode_text, quoted
 from usimemu.errors import InputError, suggestion
-from usimemu.programming.keyfile import MAX_SIZE, parse_key_file
-from usimemu.programming.keyfile_table import FORMULA_STARTS
-from usimemu.programming.subscriber import FIELDS, Subscriber
+from usimemu.programming.keyfile import parse_key_file
+from usimemu.programming.keyfile_table import FORMULA_STARTS, MAX_SIZE
+from usimemu.programming.subscriber import Subscriber
 from usimemu.storage.disk import append_durably, read_file, write_file
 
 OSMO_HLR = "osmo-hlr"
 _AMF = EPS_AMF.hex()
 _FIRST_SQN = next_sqn(0)  # the lowest that a card with empty slots accepts
 _SRSEPC_ALGORITHMS = {"milenage": "mil", "xor": "xor"}
-_OSMO_ALGORITHMS = {"milenage": 5, "xor": 4}  # libosmocore's enum osmo_auth_algo
+_OSMO_ALGORITHMS = {"comp128v1": 1, "comp128v2": 2, "comp128v3": 3, "milenage": 5}  # enum osmo_auth_algo
+_OSMO_CANNOT = {
+    "xor": "OsmoHLR never advances an XOR subscriber's SQN, so the card would refuse its challenges",
+    "xor-2g": "OsmoHLR's XOR gives another SRES and Kc than the card's",
+    "tuak": "OsmoHLR 1.5 has no TUAK",
+}
 _IMSI_IN_LINE = {
     "srsepc": re.compile(r"^[^,]*,[^,]*,([0-9]+)(,[^,]*){3,}$"),
     "open5gs": re.compile(r'^[{].*"imsi": ?"([0-9]+)"'),
     OSMO_HLR: re.compile(r"(?:imsi = |[(]imsi[)] VALUES [(])'([0-9]+)'"),
 }
 _MSISDN_IN_SQL = re.compile(r"SET msisdn = '([0-9]+)' WHERE imsi = '([0-9]+)'")
+_REPLACING_SQL = re.compile(  # as the first release wrote it
+    r"REPLACE INTO auc_3g [(]subscriber_id, algo_id_3g, k, (opc?)[)] "
+    r"SELECT id, ([0-9]), '([0-9a-f]+)', '([0-9a-f]+)' FROM subscriber WHERE imsi = '([0-9]+)';"
+)
 _SQL_FRAME = ("BEGIN;", "COMMIT;")
-_KEY_COLUMNS = tuple(name for name in FIELDS if name != "adm_hex")
+# A file of generated keys is added to only while it has exactly these columns, so they never change.
+_KEY_COLUMNS = (
+    *("iccid", "imsi", "k", "op", "opc", "algorithm", "mcc", "mnc", "mnc_length", "acc", "opmode", "spn"),
+    *("msisdn", "smsc", "smsp", "plmnsel", "plmnwact", "oplmnwact", "hplmnwact", "ehplmn", "fplmn"),
+    *("impi", "impu", "ims_domain", "pcscf", "adm", "pin"),
+)
 _HEADINGS = {"k": "ki", "adm": "adm1", "pin": "pin1"}  # as the vendor and pySim name them
 
 
@@ -47,15 +61,27 @@ class _Entry(NamedTuple):
     k: str
     op_kind: str  # op or opc
     op_value: str
+    algorithm_2g: str
+
+
+class Network(NamedTuple):
+    algorithms: tuple[str, ...]  # of the USIM
+    render: Callable[[list[_Entry]], str]
+    advice: str  # on loading the file, whose name takes the place of {}
 
 
 def export_text(network: str, subscribers: Iterable[Subscriber]) -> str:
     """The subscribers in the format of one of `NETWORKS`, or an error if it cannot serve one of them."""
     if network not in NETWORKS:
         raise InputError(f"there is no export for {quoted(network)}; {suggestion(network, NETWORKS)}")
-    algorithms, render = NETWORKS[network]
+    algorithms, render, _ = NETWORKS[network]
     entries = [_entry(subscriber) for subscriber in subscribers]
     for entry in entries:
+        reason = _OSMO_CANNOT.get(entry.algorithm) or _OSMO_CANNOT.get(entry.algorithm_2g)
+        if network == OSMO_HLR and reason:
+            raise InputError(
+                f"IMSI {entry.imsi} cannot be exported: {reason}. Program it with --algorithm milenage"
+            )
         if entry.algorithm not in algorithms:
             raise InputError(
                 f"IMSI {entry.imsi} uses {entry.algorithm}; "
@@ -68,7 +94,7 @@ def export_text(network: str, subscribers: Iterable[Subscriber]) -> str:
 def merged_export(path: Path, network: str, subscribers: Iterable[Subscriber]) -> str:
     """The export in `path`, if there is one, with these subscribers added or brought up to date."""
     text = export_text(network, subscribers)
-    old = _old_export(path)
+    old = _REPLACING_SQL.sub(lambda match: "\n".join(_auc_3g(*match.groups())), _old_export(path))
     if not old.strip():
         return text
     new: dict[str, list[str]] = {}
@@ -170,13 +196,16 @@ def _entry(subscriber: Subscriber) -> _Entry:
     imsi, msisdn = subscriber.imsi.digits, (subscriber.msisdn or "").removeprefix("+")
     if not is_decimal(imsi + msisdn):
         raise InputError(f"IMSI {quoted(imsi)} cannot be exported: an IMSI and an MSISDN are decimal digits")
+    algorithm_2g = subscriber.algorithm_2g or subscriber.algorithm or ""
+    if subscriber.algorithm in GSM_ONLY:  # it is for 2G alone, and leaves the USIM's algorithm as it is
+        subscriber = replace(subscriber, algorithm=None)
     try:
         keys = subscriber.credentials()
     except InputError as error:
         raise InputError(f"IMSI {imsi} cannot be exported: {error}") from None
     # XOR has no OP, but the formats have no way to leave it out.
     kind, value = ("op", keys.op) if keys.op and not keys.opc else ("opc", keys.opc or bytes(KEY_SIZE))
-    return _Entry(imsi, msisdn, keys.algorithm, keys.k.hex(), kind, value.hex())
+    return _Entry(imsi, msisdn, keys.algorithm, keys.k.hex(), kind, value.hex(), algorithm_2g)
 
 
 def _check_unique(what: str, values: Iterable[str]) -> None:
@@ -197,7 +226,7 @@ def _srsepc(entries: list[_Entry]) -> str:
 
 
 def _open5gs(entries: list[_Entry]) -> str:
-    """One document a line, for `mongoimport --db open5gs --collection subscribers`.
+    """One document a line, for mongoimport.
 
     Each subscriber gets what open5gs-dbctl gives: slice 1, the APN `internet` and 1 Gbit/s.
     """
@@ -234,7 +263,7 @@ def _open5gs(entries: list[_Entry]) -> str:
 
 
 def _osmo_hlr(entries: list[_Entry]) -> str:
-    """SQL for `sqlite3 -bail hlr.db`. A subscriber who is there already gets the new keys."""
+    """SQL for `sqlite3 -bail hlr.db`. A known subscriber gets the new keys, and keeps its SQN."""
     _check_unique("MSISDN", (entry.msisdn for entry in entries if entry.msisdn))
     lines = ["BEGIN;"]
     for entry in entries:
@@ -242,16 +271,40 @@ def _osmo_hlr(entries: list[_Entry]) -> str:
         lines.append(f"INSERT OR IGNORE INTO subscriber (imsi) VALUES ('{entry.imsi}');")
         if entry.msisdn:
             lines.append(f"UPDATE subscriber SET msisdn = '{entry.msisdn}' WHERE imsi = '{entry.imsi}';")
-        lines += [
-            f"DELETE FROM auc_2g WHERE subscriber_id IN (SELECT id {row});",  # an old Ki would win in GSM
-            f"REPLACE INTO auc_3g (subscriber_id, algo_id_3g, k, {entry.op_kind}) "
-            f"SELECT id, {_OSMO_ALGORITHMS[entry.algorithm]}, '{entry.k}', '{entry.op_value}' {row};",
-        ]
+        if entry.algorithm_2g in GSM_ONLY:
+            lines.append(
+                "REPLACE INTO auc_2g (subscriber_id, algo_id_2g, ki) "
+                f"SELECT id, {_OSMO_ALGORITHMS[entry.algorithm_2g]}, '{entry.k}' {row};"
+            )
+        else:  # an old Ki would win in GSM
+            lines.append(f"DELETE FROM auc_2g WHERE subscriber_id IN (SELECT id {row});")
+        lines += _auc_3g(
+            entry.op_kind, _OSMO_ALGORITHMS[entry.algorithm], entry.k, entry.op_value, entry.imsi
+        )
     return "\n".join([*lines, "COMMIT;", ""])
 
 
-NETWORKS: dict[str, tuple[tuple[str, ...], Callable[[list[_Entry]], str]]] = {
-    "srsepc": (tuple(_SRSEPC_ALGORITHMS), _srsepc),
-    "open5gs": (("milenage",), _open5gs),
-    OSMO_HLR: (tuple(_OSMO_ALGORITHMS), _osmo_hlr),
+def _auc_3g(op_kind: str, algorithm: object, k: str, op_value: str, imsi: str) -> list[str]:
+    row, other = f"FROM subscriber WHERE imsi = '{imsi}'", "op" if op_kind == "opc" else "opc"
+    return [
+        f"INSERT OR IGNORE INTO auc_3g (subscriber_id, algo_id_3g, k) SELECT id, {algorithm}, '' {row};",
+        f"UPDATE auc_3g SET algo_id_3g = {algorithm}, k = '{k}', {op_kind} = '{op_value}', {other} = NULL "
+        f"WHERE subscriber_id IN (SELECT id {row});",
+    ]
+
+
+NETWORKS = {
+    "srsepc": Network(
+        tuple(_SRSEPC_ALGORITHMS),
+        _srsepc,
+        "srsEPC rewrites its file when it stops, and so erases what was added while it ran: "
+        "if it is running with {}, stop it before you export",
+    ),
+    "open5gs": Network(
+        ("milenage",),
+        _open5gs,
+        "load the export with: mongoimport --db open5gs --collection subscribers "
+        "--mode=upsert --upsertFields=imsi {}",
+    ),
+    OSMO_HLR: Network(("milenage",), _osmo_hlr, "load the export with: sqlite3 -bail hlr.db < {}"),
 }

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from usimemu.coding.identities import Iccid
 from usimemu.coding.keys import ADM1
-from usimemu.coding.path import USIM
+from usimemu.coding.path import DF_GSM, USIM
 from usimemu.errors import CardError, InputError
 from usimemu.files.card_models import MODELS, CardModel, model_of_atr
 from usimemu.files.lookup import name_of, path_of
 from usimemu.programming import backup, card_keys, doctor, exports, outputs, sources
 from usimemu.programming.backup import Backup, Backups, read_backup
 from usimemu.programming.card_files import CardFiles, Edit, not_held, write_edits
+from usimemu.programming.finding import Finding
 from usimemu.programming.plan import (
     Plan,
     check_fit,
@@ -27,10 +28,11 @@ from usimemu.programming.plan import (
 from usimemu.programming.proof import Proof, prove
 from usimemu.programming.request import Request
 from usimemu.programming.subscriber import Subscriber
-from usimemu.programming.values import card_imsi
+from usimemu.programming.values import card_imsi, shown_imsi
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.keys import check_adm_counter, pin_is_enabled, present_adm, present_pin, tries_left
 from usimemu.terminal.link import Link
+from usimemu.terminal.pcsc import PcscLink
 
 
 class Outcome(NamedTuple):
@@ -67,14 +69,15 @@ class Card(NamedTuple):
 class Job:
     """Making one sends no key, `unlock` sends each key once, and only `carry_out` writes."""
 
-    def __init__(self, card: Card, request: Request) -> None:
-        self.card, self.request = card, request
+    def __init__(self, card: Card, request: Request, before_key: Callable[[], None] = lambda: None) -> None:
+        self.card, self.request, self._before_key = card, request, before_key
         self._files, self._client = card.files, card.files.client
         self._backups = Backups(request.backups, card.model.name, card.iccid.digits)
         self.row = None
         if request.key_file:
+            earlier = self._backups.earlier_iccids()
             self.row = sources.row_of_card(
-                request.key_file, card.iccid, self._backups.earlier_iccids(), request.given
+                request.key_file, card.iccid, earlier, request.given, lambda: shown_imsi(self._files)
             )
         self.wanted = request.subscriber(self.row)
         self._new_iccid = self._settle_iccid()
@@ -87,12 +90,11 @@ class Job:
         self.backup_path: Path | None = None
         self.is_open = False  # the card has accepted its keys
         self.has_own_constants = False  # known once there is a plan
+        self.algorithms: dict[str, str | None] = {}  # and so are these, as fields of a subscriber
 
-    def unlock(
-        self, before_key: Callable[[], None] = lambda: None, *, trusted: bool = True, comparing: bool = False
-    ) -> None:
-        """Check all that can be checked without ADM1, then verify it. Only a `trusted` key can be forced."""
-        force, wanted = self.request.force_adm and trusted, self.wanted
+    def unlock(self, *, comparing: bool = False) -> None:
+        """Check all that can be checked without ADM1, then verify it."""
+        force, wanted = self.request.force_adm, self.wanted
         if comparing:
             self._check_comparable()
         else:
@@ -109,7 +111,7 @@ class Job:
             validate(self._files, self.card.model, wanted, writing=not comparing)
             self._check_outputs()
         if wanted.adm:
-            before_key()
+            self._before_key()
             present_adm(self._client, wanted.adm, force=force)
         self.is_open = True
 
@@ -135,6 +137,12 @@ class Job:
         if unread := [name_of(edit.path) for edit in plan.edits if edit.old is None]:
             plan.warnings.append(f"the card does not show {', '.join(unread)}, so --restore cannot undo that")
         self.has_own_constants = plan.has_own_constants
+        fields = {DF_GSM: "algorithm_2g", USIM: "algorithm"}
+        self.algorithms = {
+            fields[keys.application]: new.algorithm
+            for keys, _, new in plan.keys
+            if keys.application in fields
+        }
         self._check_exported_keys(plan)
         return plan
 
@@ -150,14 +158,34 @@ class Job:
             plan = plan_comparison(self._files, self.card.model, self.wanted)
         proofs = prove(self._files, self.card.model, plan.keys, will_restore=False, is_copy=is_copy)
         outcome = Outcome([edit for edit in plan.edits if edit.old is not None], proofs)
-        if outcome.passed and self.restored and (unread := [edit.path for edit in plan.edits]):
+        unread = [edit.path for edit in plan.edits if edit.path not in plan.key_files]
+        if outcome.passed and unread:
             advice = "" if self.wanted.adm else "; give --adm"
             names = ", ".join(dict.fromkeys(map(name_of, unread)))
-            raise CardError(f"the backup's {names} cannot be read from the card, and so not compared{advice}")
+            whose = "the backup's " * bool(self.restored)
+            raise CardError(f"{whose}{names} cannot be read from the card, and so not compared{advice}")
         is_unseen = card_keys.asks_for_keys(self.wanted) and any(old.k is None for _, old, _ in plan.keys)
         if outcome.passed and is_unseen and not any(proof.passed for proof in proofs):
             raise CardError("the keys can be neither read nor tried; give --adm, or both K and OPc")
         return plan, outcome
+
+    def confirm(self, plan: Plan, ask: Callable[[], bool]) -> bool:
+        """Put a question to the user. A card that had to be let go meanwhile is opened and compared anew."""
+        link = self._client.link
+        is_let_go = isinstance(link, PcscLink) and link.let_go()
+        if not (agreed := ask()) or not is_let_go:
+            return agreed
+        self._client.reset()
+        if Iccid.from_bytes(self._client.read(path_of("EF_ICCID")).data) != self.card.iccid:
+            raise CardError("another card is in the reader now. Nothing was written")
+        if self.wanted.pin:
+            present_pin(self._client, self.wanted.pin)
+        if self.wanted.adm:
+            present_adm(self._client, self.wanted.adm)
+        for path, old, _ in plan.edits:
+            if old is not None and self._client.read(path) != old:
+                raise CardError(f"another program changed {name_of(path)} meanwhile. Nothing was written")
+        return True
 
     def carry_out(self, plan: Plan, progress: Callable[[int, int], None] | None = None) -> Outcome:
         client, model = self._client, self.card.model
@@ -179,7 +207,7 @@ class Job:
                 exports.add_to_export(path, network, [self._for_network(plan)])
         return outcome
 
-    def faults(self) -> list[doctor.Finding]:
+    def faults(self) -> list[Finding]:
         """What would stop the card from attaching, as it is now."""
         return [finding for finding in doctor.examine(CardFiles(self._client)) if finding.is_fault]
 
@@ -262,6 +290,7 @@ class Job:
             keys.k,
             opc=keys.opc,
             algorithm=keys.algorithm,
+            algorithm_2g=self.algorithms.get("algorithm_2g"),
             msisdn=self.wanted.msisdn,
         )
 
@@ -298,9 +327,22 @@ class Job:
             )
         for network, path in self.request.exports:
             subscriber = self._for_network(plan)
+            if network == exports.OSMO_HLR:
+                _check_gsm_keys(plan, subscriber)
             exports.merged_export(path, network, [subscriber])
             if exports.has_other_keys(path, network, subscriber):
                 plan.warnings.append(
                     f"{path} has other keys for the IMSI {plan.imsi}; they are replaced, "
                     "and a card that holds them will no longer authenticate"
                 )
+
+
+def _check_gsm_keys(plan: Plan, subscriber: Subscriber) -> None:
+    """OsmoHLR serves 2G too, and gets one set of keys for both."""
+    for keys, _, new in plan.keys:
+        own = new.credentials()
+        if keys.gsm and not (own and own.k == subscriber.k and own.opc in (None, subscriber.opc)):
+            raise CardError(
+                "the card's 2G key is not the USIM's, or its algorithm is none of OsmoHLR's; "
+                "give K, OPc and --algorithm. Nothing was written"
+            )

@@ -6,66 +6,77 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
-from usimemu.coding.text import quoted, sniff_encoding
+from usimemu.coding.text import printable, quoted, sniff_encoding
 from usimemu.errors import InputError
-from usimemu.programming.subscriber import FIELDS
+from usimemu.programming import workbook
+from usimemu.programming.keyfile_columns import field_of
 
+MAX_SIZE = 128 * 2**20  # about 280,000 rows of a sysmocom delivery
 CODE_PAGE = "cp1252"  # for a file that is not Unicode and names no encoding
 FORMULA_STARTS = ("=", "+", "-", "@", "'")  # text that starts so is written after an apostrophe
 
 _TITLE_ROWS = 100
-_SEPARATORS = ",;\t|"
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_FIELD_OF_HEADING = {name.replace("_", ""): name for name in FIELDS} | {
-    "ki": "k",
-    "adm1": "adm",
-    "pinadm": "adm",
-    "adm1hex": "adm_hex",
-    "pinadmhex": "adm_hex",
-    "pin1": "pin",
-    "name": "spn",
-    "mnclen": "mnc_length",
-    "imshdomain": "ims_domain",
+_LONGEST_LINE = 2**17
+_SEPARATORS = ",;\t| "
+_PADDING = re.compile(r'(?<=[^",;\t|\n ])" +(?=[,;\t|]|$)')  # it would count as text after a quotation mark
+# The files that have no header, by their first row: that of pySim-prog --write-csv, and srsEPC's user_db.csv.
+_HEADERLESS = {
+    r".*,\d{18,20},\d{3},\d{2,3},\d{6,15},[0-9a-f]*,[0-9a-f]{32},[0-9a-f]{32}\s*": (
+        "name,iccid,mcc,mnc,imsi,smsp,ki,opc"
+    ),
+    r"[^,]*,(mil|xor),[^,]*,[^,]*,opc?,.*": "UE,Auth,IMSI,Ki,OP_Type,OP/OPc,AMF,SQN,QCI,IP_alloc",
 }
-# pySim-prog --write-csv appends these columns and no header.
-_PYSIM_HEADINGS = ("name", "iccid", "mcc", "mnc", "imsi", "smsp", "ki", "opc")
-_PYSIM_ROW = re.compile(r".*,\d{18,20},\d{3},\d{2,3},\d{6,15},[0-9a-f]*,[0-9a-f]{32},[0-9a-f]{32}\s*", re.I)
 
 
 @dataclass(frozen=True)
 class Table:
-    """A key file as text, and the place of its header."""
+    """A key file's text, and the place of its header."""
 
     source: str
-    text: str
-    separator: str
-    headings: tuple[str, ...]
-    lines_above: int  # title rows and the header
-    encoding_is_assumed: bool
+    text: bytes = field(repr=False)  # UTF-8: one rare letter would make a str four times as large
+    separator: str = ","
+    headings: tuple[str, ...] = ()
+    lines_above: int = 0  # title rows and the header; with none, any line may be a comment
+    encoding_is_assumed: bool = False
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row that is not empty, with the number of its first line in the file."""
-        lines = islice(io.StringIO(self.text), self.lines_above, None)
+    def rows(self, start: tuple[int, int] | None = None) -> Iterator[tuple[int, int, list[str]]]:
+        """Each row that is not empty, after its line's number and its offset. Those two can be a `start`."""
+        stream, first = io.BytesIO(self.text), self.lines_above + 1
+        if start:
+            first = start[0]
+            stream.seek(start[1])
+        lines = islice(self._lines(stream), 0 if start else self.lines_above, None)
         reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
-        number = self.lines_above + 1
+        number, offset = start or (first, sum(map(len, islice(io.BytesIO(self.text), self.lines_above))))
         try:
             for cells in reader:
                 stripped = [cell.strip() for cell in cells]
                 if any(stripped):
-                    yield number, stripped
-                number = self.lines_above + reader.line_num + 1
+                    yield number, offset, stripped
+                number, offset = first + reader.line_num, stream.tell()
         except csv.Error:
             raise InputError(
                 f"{self.source}, row {number}: a quotation mark is not closed, or stands inside a value"
             ) from None
 
+    def first_lines(self) -> list[str]:
+        return [line.rstrip("\n") for line in islice(self._lines(io.BytesIO(self.text)), _TITLE_ROWS)]
 
-def field_of(heading: str) -> str | None:
-    """The subscriber's field that a column holds, in any letter case and with any punctuation."""
-    return _FIELD_OF_HEADING.get(re.sub(r"[\W_]", "", heading.lower()))
+    def _lines(self, stream: io.BytesIO) -> Iterator[str]:
+        while raw := stream.readline(_LONGEST_LINE):
+            if len(raw) == _LONGEST_LINE:
+                raise InputError(
+                    f"{self.source} has a line of over {_LONGEST_LINE} bytes, and so is no key file"
+                )
+            line = raw.decode()
+            if self.separator == " ":
+                line = line.replace("\t", " ").replace("\xa0", " ")
+            if self.headings and not self.lines_above and line.startswith("#"):
+                line = "\n"
+            yield _PADDING.sub('"', line) if '" ' in line else line
 
 
 def unguarded(cell: str, *, is_number: bool) -> str:
@@ -78,31 +89,50 @@ def unguarded(cell: str, *, is_number: bool) -> str:
 
 
 def open_table(data: bytes, source: str, encoding: str | None) -> Table:
-    text, is_assumed = _decode(data, source, encoding)
-    # Spaces that line columns up, or end a line, would count as text after a closing quotation mark.
-    text = re.sub(r'(?m)(?<=[^",;\t|\n ])" +(?=[,;\t|]|$)', '"', text)
-    lines = text.split("\n", _TITLE_ROWS)[:_TITLE_ROWS]
+    if data.startswith(workbook.MARKS):
+        found = {
+            name: _with_header(Table(source, text)) for name, text in workbook.sheets(data, source, MAX_SIZE)
+        }
+    else:
+        text, is_assumed = _as_utf8(data, source, encoding)
+        found = {"": _with_header(Table(source, text, encoding_is_assumed=is_assumed))}
+    tables = {printable(name): table for name, table in found.items() if table}
+    if len(tables) > 1:
+        raise InputError(
+            f"{source} has cards on several sheets ({', '.join(tables)}); save the one to use alone"
+        )
+    if not tables:
+        raise InputError(
+            f"{source} has no header row that names an ICCID or IMSI column; "
+            "its first row should be like ICCID,IMSI,Ki,OPC,ADM1"
+        )
+    return tables.popitem()[1]
+
+
+def _with_header(table: Table) -> Table | None:
+    """The header is the row that names the most columns; a title may mention the ICCID too."""
+    lines = table.first_lines() or [""]
+    first = next((line for line in lines if line.strip() and not line.startswith("#")), "")
+    for pattern, headings in _HEADERLESS.items():
+        if re.fullmatch(pattern, first[:1000], re.IGNORECASE):
+            return replace(table, headings=tuple(headings.split(",")))
     declared = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE)
-    separators = dict.fromkeys((declared[1] if declared and declared[1] not in ' "' else "") + _SEPARATORS)
-    # The header is the row that names the most columns; a title may mention the ICCID too.
-    most, table = 0, None
+    separators = dict.fromkeys((declared[1] if declared and declared[1] != '"' else "") + _SEPARATORS)
+    best, found = (0, 0), None
     for number, line in enumerate(lines, 1):
         for separator in separators:
-            headings = _cells(line, separator)
-            fields = {field_of(heading) for heading in headings} - {None}
-            if len(fields) > most and fields & {"iccid", "imsi"}:
-                most, table = len(fields), Table(source, text, separator, headings, number, is_assumed)
-    if table:
-        return table
-    if _PYSIM_ROW.fullmatch(lines[0][:1000]):
-        return Table(source, text, ",", _PYSIM_HEADINGS, 0, is_assumed)
-    raise InputError(
-        f"{source} has no header row that names an ICCID or IMSI column; "
-        "its first row should be like ICCID,IMSI,Ki,OPC,ADM1"
-    )
+            cells = _cells(line, separator)
+            fields = {field_of(heading) for heading in cells} - {None}
+            # Any sentence has spaces, so they separate only where nothing else does.
+            rank = (0 if len(fields) < 2 else 1 if separator == " " else 2), len(fields)
+            if rank > best and fields & {"iccid", "imsi"} and (rank[0] or separator != " "):
+                best, found = rank, replace(table, separator=separator, headings=cells, lines_above=number)
+    return found
 
 
 def _cells(line: str, separator: str) -> tuple[str, ...]:
+    if separator == " ":  # `Ki (hex)` is one heading
+        return tuple(cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^()\[\]]*[)\]])?', line))
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
@@ -113,21 +143,25 @@ def _cells(line: str, separator: str) -> tuple[str, ...]:
     return tuple(headings)
 
 
-def _decode(data: bytes, source: str, encoding: str | None) -> tuple[str, bool]:
+def _as_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, bool]:
     """The text with newlines for line ends, and whether its encoding had to be assumed."""
-    if data.startswith(_WORKBOOK_MARKS):
-        raise InputError(f"{source} is a workbook or an archive; a key file is text, such as CSV")
     sniffed, is_assumed = sniff_encoding(data), False
     try:
-        text = data.decode(encoding or sniffed)
+        text = _recoded(data, encoding or sniffed, "strict")
     except LookupError:
         raise InputError(f"there is no encoding {quoted(encoding or '')}; name one such as cp1251") from None
     except UnicodeError:
         if encoding or sniffed != "utf-8-sig":
             raise InputError(f"{source} is cut short, or is not {encoding or sniffed} text") from None
-        text, is_assumed = data.removeprefix(b"\xef\xbb\xbf").decode(CODE_PAGE, "replace"), True
-    if "\0" in text:
+        text, is_assumed = _recoded(data.removeprefix(b"\xef\xbb\xbf"), CODE_PAGE, "replace"), True
+    if b"\0" in text:
         raise InputError(f"{source} is not a text file; a key file is CSV in UTF-8, UTF-16 or a code page")
-    # Files that were joined have a byte-order mark in the middle; old Windows tools end one with Ctrl-Z.
-    text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), is_assumed
+    return text.rstrip(b"\x1a"), is_assumed  # old Windows tools end a file with Ctrl-Z
+
+
+def _recoded(data: bytes, encoding: str, errors: str) -> bytes:
+    reader, text = io.TextIOWrapper(io.BytesIO(data), encoding, errors), io.BytesIO()
+    while piece := reader.read(2**20):
+        # Files that were joined have a byte-order mark in the middle.
+        text.write(piece.replace("\ufeff", "").replace("\u200b", "").encode())
+    return text.getvalue()

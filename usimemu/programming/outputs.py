@@ -5,15 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from usimemu.auth.credentials import KEY_SIZE
+from usimemu.auth.opc import TOP_SIZE
 from usimemu.coding.identities import Iccid
 from usimemu.errors import InputError, StorageError
 from usimemu.programming import exports
 from usimemu.programming.keyfile import KeyFile
 from usimemu.programming.request import Request
-from usimemu.programming.subscriber import Subscriber
+from usimemu.programming.subscriber import FIELDS, Subscriber
+
+_AT_ONCE = 10_000  # subscribers; all of a large key file would not fit the memory
 
 
 def check_regular(path: Path, what: str) -> None:
@@ -40,48 +44,45 @@ def check_rows(request: Request) -> None:
     """Before a batch: the networks must be able to hold all of its subscribers at once."""
     if request.key_file is None or not request.exports:
         return
-    subscribers = {row.number: request.subscriber(row) for row in request.key_file.rows}
-    first_with: dict[str, int] = {}
-    for number, subscriber in subscribers.items():
-        for identity in _identities(request, subscriber):
-            if (first := first_with.setdefault(identity, number)) != number:
-                raise InputError(
-                    f"{request.key_file.source}: rows {first} and {number} both have {identity}, and the "
-                    "network can hold only one; correct a row, or leave the export out. No key was sent"
-                )
-    check_exports(request, [subscriber for subscriber in subscribers.values() if subscriber.imsi])
+    for name in _identities(request):
+        if rows := request.key_file.first_alike(name):
+            raise InputError(
+                f"{request.key_file.source}: rows {rows[0].number} and {rows[1].number} both have "
+                f"{_named(name, rows[0].subscriber)}, and the network can hold only one; "
+                "correct a row, or leave the export out. No key was sent"
+            )
+    subscribers = (request.subscriber(row) for row in request.key_file.rows if row.subscriber.imsi)
+    while some := list(islice(subscribers, _AT_ONCE)):
+        check_exports(request, some)
 
 
 def check_sole_owner(request: Request, subscriber: Subscriber, iccids: list[Iccid], file: KeyFile) -> None:
     """Exporting the card with one of these `iccids` must not take the place of another card in `file`."""
-    own, wanted = [file.by_iccid(iccid) for iccid in iccids], _identities(request, subscriber)
-    for row in file.rows:
-        shared = [identity for identity in _identities(request, row.subscriber) if identity in wanted]
-        if shared and row.subscriber.iccid and row not in own:
-            raise InputError(
-                f"row {row.number} of {file.source} gives {shared[0]} to the card {row.subscriber.iccid}, "
-                "and the network can hold only one; give this card another, or leave the export out. "
-                "No key was sent"
-            )
+    own = [file.by_iccid(iccid) for iccid in iccids]
+    for name in _identities(request):
+        for row in file.rows_with(name, getattr(subscriber, name)):
+            if row.subscriber.iccid and row not in own:
+                raise InputError(
+                    f"row {row.number} of {file.source} gives {_named(name, subscriber)} to the card "
+                    f"{row.subscriber.iccid}, and the network can hold only one; give this card another, "
+                    "or leave the export out. No key was sent"
+                )
 
 
 def check_exports(request: Request, subscribers: Iterable[Subscriber]) -> None:
     """All that an export can refuse without knowing the keys."""
-    blank = bytes(KEY_SIZE)
-    stand_ins = [
-        # xor-2g is for 2G alone, and leaves the USIM's algorithm as it is.
-        replace(
-            one, k=blank, op=None, opc=blank, algorithm=None if one.algorithm == "xor-2g" else one.algorithm
-        )
-        for one in subscribers
-    ]
+    stand_ins = []
+    for one in subscribers:
+        opc = bytes(TOP_SIZE if one.algorithm == "tuak" else KEY_SIZE)
+        stand_ins.append(replace(one, k=bytes(KEY_SIZE), op=None, opc=opc))
     for network, path in request.exports:
         exports.merged_export(path, network, stand_ins)
 
 
-def _identities(request: Request, subscriber: Subscriber) -> list[str]:
-    """What no other subscriber of these exports may have."""
-    found = [f"the IMSI {subscriber.imsi}"] if subscriber.imsi else []
-    if subscriber.msisdn and any(network == exports.OSMO_HLR for network, _ in request.exports):
-        found.append(f"the MSISDN {subscriber.msisdn.removeprefix('+')}")
-    return found
+def _identities(request: Request) -> list[str]:
+    """The fields in which no two subscribers of these exports may be alike."""
+    return ["imsi"] + ["msisdn"] * any(network == exports.OSMO_HLR for network, _ in request.exports)
+
+
+def _named(name: str, subscriber: Subscriber) -> str:
+    return f"{FIELDS[name].label} {str(getattr(subscriber, name)).removeprefix('+')}"

@@ -55,7 +55,7 @@ class Plan:
 
 def validate(files: CardFiles, model: CardModel, wanted: Subscriber, *, writing: bool) -> None:
     """Refuse all that can be refused before a key is sent."""
-    card_keys.check_algorithm(model, wanted.algorithm)
+    card_keys.check_keys(model, wanted)
     asked = asked_files(files, wanted, home_of(files, wanted))
     if writing:
         check_access(files, _edits(files, asked), has_adm=wanted.adm is not None)
@@ -97,7 +97,7 @@ def plan_programming(
     """`unfinished` says that an earlier run began to give the card a new identity."""
     plan = plan_comparison(files, model, wanted, writing=True)
     for keys, _, new in plan.keys if card_keys.asks_for_keys(wanted) else ():
-        if new.algorithm and not card_keys.can_serve(model, keys, new.algorithm):
+        if new.algorithm and not model.can_serve(keys, new.algorithm):
             raise CardError(
                 f"the {card_keys.label(keys)} key's algorithm is {new.algorithm}, which cannot serve there; "
                 "give --algorithm too. Nothing was written"
@@ -170,13 +170,21 @@ def _key_warnings(plan: Plan, wanted: Subscriber) -> Iterator[str]:
     for keys, _, new in plan.keys:
         if keys.gsm and new.algorithm == "milenage" and wanted.algorithm == "xor":
             yield "this model has no XOR for 2G, so 2G challenges are still answered with Milenage"
-        elif keys.gsm and new.algorithm and not new.credentials() and new.algorithm != "milenage":
+        elif keys.gsm and wanted.algorithm == "tuak" and not wanted.algorithm_2g:
+            yield "the 2G key file has no place for TUAK, so it keeps its old key and algorithm"
+        elif keys.gsm and new.algorithm not in (
+            None,
+            "milenage",
+            "xor-2g",
+            wanted.algorithm,
+            wanted.algorithm_2g,
+        ):
             yield f"2G challenges are answered with {new.algorithm}; --algorithm milenage changes that"
 
 
 def _file_warnings(files: CardFiles, plan: Plan, asked: dict[FilePath, Contents]) -> Iterator[str]:
     """What was not asked for, and so stays, though it may not suit the rest."""
-    table = files.peek(SERVICE_TABLES[USIM])
+    table = asked.get(SERVICE_TABLES[USIM]) or files.peek(SERVICE_TABLES[USIM])
     on = services_on(SERVICE_TABLES[USIM], table.data) if table else frozenset()
     changed = {edit.path for edit in plan.edits}
     for path in sorted(changed & set(asked)):
@@ -193,4 +201,4 @@ def _file_warnings(files: CardFiles, plan: Plan, asked: dict[FilePath, Contents]
     old = card_imsi(files)
     for path, contents in files.copies("EF_IMPI").items():
         if old and old != plan.imsi and path not in asked and old.digits.encode() in contents.data:
-            yield "the ISIM's identities keep the old IMSI; --impi, --impu and --ims-domain set them"
+            yield "the ISIM's identities keep the old IMSI; --volte derives them from the new one"

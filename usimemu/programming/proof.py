@@ -10,15 +10,16 @@ import os
 from dataclasses import replace
 from typing import NamedTuple
 
-from usimemu.auth.aka import AUTS_SIZE, EPS_AMF, RAND_SIZE, OutOfStep, WrongMac, make_vector, open_auts
+from usimemu.auth.aka import EPS_AMF, RAND_SIZE, OutOfStep, WrongMac, make_vector, open_auts
 from usimemu.auth.credentials import Credentials
 from usimemu.auth.registry import algorithm_for
+from usimemu.auth.sqn import SQN_SIZE
 from usimemu.coding.path import USIM, FilePath
 from usimemu.coding.status import NOT_FOUND, Status
 from usimemu.errors import CardError, InputError
 from usimemu.files.card_models import CardModel
 from usimemu.programming.card_files import CardFiles
-from usimemu.programming.card_keys import can_serve, label, takes_any_sqn_once
+from usimemu.programming.card_keys import label, takes_any_sqn_once
 from usimemu.programming.plan import KeyChange
 from usimemu.terminal.challenge import authenticate, authenticate_gsm
 from usimemu.terminal.client import CardClient
@@ -48,7 +49,8 @@ def challenge(
     if isinstance(answer, WrongMac):
         return Attempt(WRONG_MAC)
     if isinstance(answer, OutOfStep):
-        card_sqn = open_auts(algorithm, vector.rand, answer.auts) if len(answer.auts) == AUTS_SIZE else None
+        is_whole = len(answer.auts) == SQN_SIZE + algorithm.mac_length
+        card_sqn = open_auts(algorithm, vector.rand, answer.auts) if is_whole else None
         return Attempt(WRONG_AUTS if card_sqn is None else OUT_OF_STEP, card_sqn)
     is_right = (
         len(answer.res) >= 4 and vector.xres.startswith(answer.res) and answer[1:3] == (vector.ck, vector.ik)
@@ -75,7 +77,7 @@ def prove(
     spare = None
     for keys, old, new in changes:
         credentials = new.credentials()
-        if new.algorithm and not can_serve(model, keys, new.algorithm):
+        if new.algorithm and not model.can_serve(keys, new.algorithm):
             detail = f"its algorithm is {new.algorithm}, which cannot serve here; --algorithm sets another"
             proofs.append(Proof(label(keys), False, detail))
         elif credentials is None:

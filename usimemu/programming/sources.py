@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import secrets
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from usimemu.auth.credentials import KEY_SIZE
-from usimemu.coding.identities import Iccid
+from usimemu.auth.opc import TOP_SIZE
+from usimemu.coding.identities import Iccid, Imsi
 from usimemu.coding.path import FilePath
 from usimemu.errors import CardError, InputError
 from usimemu.files.codec import ListCodec
 from usimemu.files.codecs.kinds import NONE
+from usimemu.files.codecs.sysmocom import TuakSettings
 from usimemu.files.history import Contents
 from usimemu.files.lookup import codec_of, find, name_of
 from usimemu.programming.keyfile import KeyFile, Row, read_key_file
@@ -38,7 +41,13 @@ class NoRowError(CardError):
     """The key file does not have this card."""
 
 
-def row_of_card(key_file: KeyFile, iccid: Iccid, earlier: list[str], given: Subscriber) -> Row:
+def row_of_card(
+    key_file: KeyFile,
+    iccid: Iccid,
+    earlier: list[str],
+    given: Subscriber,
+    own_imsi: Callable[[], Imsi | None],
+) -> Row:
     """The card's row. A row's ADM key is used only on the card whose ICCID it names."""
     rows = [row for digits in (iccid.digits, *earlier) if (row := key_file.by_iccid(Iccid(digits)))]
     other = key_file.by_iccid(given.iccid) if given.iccid else None
@@ -53,7 +62,8 @@ def row_of_card(key_file: KeyFile, iccid: Iccid, earlier: list[str], given: Subs
         )
     if rows:
         return rows[0]
-    if not other and given.imsi and (row := key_file.by_imsi(given.imsi)) and row.subscriber.iccid is None:
+    imsi = None if other or key_file.has_iccids else given.imsi or own_imsi()
+    if imsi and (row := key_file.by_imsi(imsi)) and row.subscriber.iccid is None:
         other = row
     if other and (given.adm or not other.subscriber.adm):
         return other
@@ -90,7 +100,8 @@ def with_generated_keys(wanted: Subscriber, stored: Subscriber | None, *, keep_o
         if opc and opc != stored.opc:
             raise InputError(f"the keys that were generated for {stored.iccid} go with another OPc")
         return replace(wanted, k=stored.k, op=stored.op, opc=stored.opc)
-    opc = None if wanted.op else wanted.opc if keep_opc else secrets.token_bytes(KEY_SIZE)
+    size = TOP_SIZE if wanted.algorithm == "tuak" else KEY_SIZE
+    opc = None if wanted.op else wanted.opc if keep_opc else secrets.token_bytes(size)
     return replace(wanted, k=secrets.token_bytes(KEY_SIZE), opc=opc)
 
 
@@ -115,6 +126,9 @@ def subscriber_of_profile(reference: str) -> tuple[Subscriber, list[str]]:
         given |= {name: key for name, key in (("op", keys.op), ("opc", keys.opc)) if key and name in auth}
         values |= {name: key.hex() for name, key in given.items()}
         values["algorithm"] = keys.algorithm if "algorithm" in auth else None
+        if keys.algorithm == "tuak":
+            values |= {"algorithm": "tuak", "tuak": str(TuakSettings.of(keys))}
+            auth -= set(TuakSettings._fields)
     left = sorted({name_of(path) for path in named} - {name for name, _ in _PLACES.values()})
     left += [f"auth's {name}" for name in sorted(auth - {"ki", "op", "opc", "algorithm"})]
     notes = [f"the profile's {', '.join(left)} cannot be programmed; 'usimemu write' changes any file"]

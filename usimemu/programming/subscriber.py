@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from usimemu.auth.credentials import ALGORITHMS, KEY_SIZE, Credentials, check_op_and_opc
+from usimemu.auth.credentials import ALGORITHMS, GSM_ONLY, KEY_SIZE, Credentials, check_op_and_opc
 from usimemu.coding.identities import Iccid, Imsi, Plmn
 from usimemu.coding.keys import parse_adm, parse_pin
-from usimemu.coding.text import MASK, bare_hex, parse_hex, printable, quoted
+from usimemu.coding.text import MASK, bare_hex, parse_hex, parse_integer, printable, quoted
 from usimemu.errors import InputError, suggestion
+from usimemu.files.codecs.kinds import squeezed
 from usimemu.files.codecs.plmn_lists import SELECTOR, SelectorEntry
+from usimemu.files.codecs.sysmocom import TuakSettings
+from usimemu.programming.suci_keys import NULL, PROFILE_A, PROFILE_B, read_public_key
 
+SCHEMES = {"null": NULL, "a": PROFILE_A, "b": PROFILE_B}
+OFF = "off"  # in place of a scheme: the card says nothing of a SUCI
+BY_PHONE, BY_CARD = "phone", "card"
 _SMSP_SIZE = 28  # without its alpha identifier (TS 31.102 4.2.27)
 _OPERATION_MODES = (0x00, 0x80, 0x01, 0x81, 0x02, 0x04)  # TS 31.102 4.2.18
 _NO_NETWORKS = "none"
@@ -60,6 +67,14 @@ class Subscriber:
     pcscf: str | None = None
     adm: bytes | None = field(default=None, repr=False)  # these two open the card, and are never written
     pin: bytes | None = field(default=None, repr=False)
+    algorithm_2g: str | None = None  # where it is not the one that goes with `algorithm`
+    tuak: TuakSettings | None = None
+    volte: bool | None = None  # the ISIM's identities that are not given follow from the IMSI
+    suci_scheme: str | None = None  # of `SCHEMES`, or OFF
+    suci_key: bytes | None = None
+    suci_key_id: int | None = None
+    suci_by: str | None = None
+    routing_indicator: str | None = None
 
     def __post_init__(self) -> None:
         if self.mnc is not None:
@@ -72,7 +87,7 @@ class Subscriber:
             if self.k is None:
                 raise FieldError("opc", "OP and OPc cannot be compared without K; give only one of them")
             try:
-                check_op_and_opc(self.k, self.op, self.opc)
+                check_op_and_opc(self.k, self.op, self.opc, (self.tuak or TuakSettings()).iterations)
             except InputError as error:
                 raise FieldError("opc", str(error)) from None
 
@@ -114,7 +129,21 @@ class Subscriber:
         """The keys, for Milenage unless another algorithm is named."""
         if self.k is None:
             raise FieldError("k", "K was not given")
-        return Credentials(self.algorithm or "milenage", self.k, opc=self.opc, op=self.op)
+        self.check_keys()
+        settings: dict[str, Any] = self.tuak._asdict() if self.tuak else {}
+        return Credentials(self.algorithm or "milenage", self.k, self.opc, self.op, **settings)
+
+    def check_keys(self) -> None:
+        """The algorithm may come from elsewhere than the keys, so this waits until all values are joined."""
+        is_tuak = self.algorithm == "tuak"
+        for name in ("k", "op", "opc"):
+            label, size = FIELDS[name].label, len(getattr(self, name) or b"")
+            if size > KEY_SIZE and not is_tuak:
+                raise FieldError(name, f"{label} has 64 hex digits; expected 32, or else --algorithm tuak")
+            if size == KEY_SIZE and is_tuak and name != "k":
+                raise FieldError(name, f"TUAK's T{label} has 64 hex digits, not 32")
+        if self.tuak and not is_tuak:
+            raise FieldError("tuak", "TUAK's settings need --algorithm tuak")
 
     def _given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
@@ -155,13 +184,23 @@ def _parse(name: str, text: str) -> Any:
         raise FieldError(name, f"{spelling.label} is masked; give the real value")
     try:
         return spelling.read(text)
+    except FieldError:
+        raise
     except ValueError:
         # A key in the wrong column is still a key.
         hidden = spelling.is_secret or len(text) == 8 or re.search("[0-9a-f]{16}", bare_hex(text))
         found = f"has {len(text)} characters" if hidden else f"is {quoted(text)}"
-        is_digits = spelling.is_number and re.fullmatch("[0-9a-f]+", text, re.I)
-        hint = "; check for a lost leading zero" if is_digits else ""
+        hint = "; check for a lost leading zero" * (name != "iccid" and _lacks_zeros(spelling, text))
         raise FieldError(name, f"{spelling.label} {found}; expected {spelling.expected}{hint}") from None
+
+
+def _lacks_zeros(spelling: Field, text: str) -> bool:
+    """Whether zeros before `text` would make it valid. An ICCID starts with 89, and so has none to lose."""
+    for count in range(1, 4) if spelling.is_number else ():
+        with suppress(ValueError):
+            spelling.read("0" * count + text)
+            return True
+    return False
 
 
 def _matching(pattern: str) -> Callable[[str], str]:
@@ -179,6 +218,25 @@ def _hex_field(label: str, size: int, *, is_secret: bool = False) -> Field:
         return bytes.fromhex(text) if is_bare else parse_hex(text, size=size, secret=True)
 
     return Field(label, f"{2 * size} hex digits", read, bytes.hex, True, is_secret)
+
+
+def _key_field(label: str) -> Field:
+    usual, long = (_hex_field(label, size, is_secret=True) for size in (KEY_SIZE, 2 * KEY_SIZE))
+
+    def read(text: str) -> Any:
+        return (long if len(text) >= 64 and len(bare_hex(text)) == 64 else usual).read(text)
+
+    return usual._replace(expected="32 hex digits (TUAK takes 64)", read=read)
+
+
+def _word_field(label: str, words: Iterable[str], others: Mapping[str, str]) -> Field:
+    """One of `words`, or another spelling of one, in any letter case and with any punctuation."""
+    spellings = {squeezed(word): word for word in words} | dict(others)
+
+    def read(text: str) -> str:
+        return spellings[_matching("|".join(spellings))(squeezed(text))]
+
+    return Field(label, "one of " + ", ".join(words), read)
 
 
 def _number_field(label: str) -> Field:
@@ -221,9 +279,15 @@ def _read_name(text: str) -> str:
     return _matching(r"\S+")(_read_text(text))
 
 
-def _read_algorithm(text: str) -> str:
-    name = {"mil": "milenage", "xor-3g": "xor"}.get(text.lower(), text.lower())
-    return _matching("|".join(ALGORITHMS))(name)
+def _read_suci_key(text: str) -> bytes:
+    try:
+        return read_public_key(text)
+    except InputError as error:
+        raise FieldError("suci_key", str(error)) from None
+
+
+def _read_flag(text: str) -> bool | None:
+    return _matching("yes|true|1|no|false|0")(text.lower()) in ("yes", "true", "1") or None
 
 
 def _read_opmode(text: str) -> int:
@@ -247,10 +311,10 @@ def _write_adm(adm: bytes) -> str:
 FIELDS: dict[str, Field] = {
     "iccid": Field("the ICCID", "18 to 20 digits", Iccid.parse, is_number=True),
     "imsi": Field("the IMSI", "6 to 15 digits", Imsi.parse, is_number=True),
-    "k": _hex_field("K", KEY_SIZE, is_secret=True),
-    "op": _hex_field("OP", KEY_SIZE, is_secret=True),
-    "opc": _hex_field("OPc", KEY_SIZE, is_secret=True),
-    "algorithm": Field("the algorithm", "one of " + ", ".join(ALGORITHMS), _read_algorithm),
+    "k": _key_field("K"),
+    "op": _key_field("OP"),
+    "opc": _key_field("OPc"),
+    "algorithm": _word_field("the algorithm", ALGORITHMS, {"mil": "milenage", "xor3g": "xor"}),
     "mcc": Field("the MCC", "3 digits", _matching("[0-9]{3}"), is_number=True),
     "mnc": Field("the MNC", "2 or 3 digits", _matching("[0-9]{2,3}"), is_number=True),
     "mnc_length": Field(
@@ -288,4 +352,24 @@ FIELDS: dict[str, Field] = {
     "adm": Field("the ADM key", "8 ASCII characters or 16 hex digits", parse_adm, _write_adm, True, True),
     "adm_hex": _hex_field("the ADM key in hex", 8, is_secret=True),
     "pin": Field("PIN1", "4 to 8 digits", parse_pin, lambda pin: pin.rstrip(b"\xff").decode(), True, True),
+    "algorithm_2g": _word_field("the 2G algorithm", ("milenage", *GSM_ONLY), {"xor": "xor-2g"}),
+    "tuak": Field(
+        "TUAK's settings",
+        "lengths in bits and a count, as in res=64,mac=64,ck=128,iterations=1",
+        TuakSettings.parse,
+    ),
+    "volte": Field("VoLTE", "yes or no", _read_flag),
+    "suci_scheme": _word_field(
+        "the SUCI's scheme",
+        (*SCHEMES, OFF),
+        {spelling: word for word, n in SCHEMES.items() for spelling in (f"{n}", f"0{n}", f"profile{word}")},
+    ),
+    "suci_key": Field("the SUCI key", "hex, or a key's file", _read_suci_key, bytes.hex),
+    "suci_key_id": Field(
+        "the SUCI key's identifier", "0 to 255", lambda text: parse_integer(text, "", 0, 255)
+    ),
+    "suci_by": _word_field("what computes the SUCI", (BY_PHONE, BY_CARD), {"me": BY_PHONE, "usim": BY_CARD}),
+    "routing_indicator": Field(
+        "the routing indicator", "1 to 4 digits", _matching("[0-9]{1,4}"), is_number=True
+    ),
 }

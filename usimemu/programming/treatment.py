@@ -11,7 +11,8 @@ from usimemu.coding.keys import PIN1
 from usimemu.coding.status import DENIED
 from usimemu.errors import CardError
 from usimemu.programming.card_files import CardFiles, Edit, write_edits
-from usimemu.programming.doctor import Finding, edits_for, examine, pin_findings
+from usimemu.programming.doctor import edits_for, examine, pin_findings
+from usimemu.programming.finding import Finding
 from usimemu.storage.images.image import Image
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.keys import pin_is_enabled, present_adm, present_pin, tries_left, unblock_pin

@@ -13,9 +13,11 @@ from usimemu.files.codec import Typed
 from usimemu.files.codecs.identity import mnc_length
 from usimemu.files.editing import with_bytes, with_value
 from usimemu.files.history import Contents
+from usimemu.files.ims import derived_identities
 from usimemu.files.lookup import codec_of, find, full_name
 from usimemu.programming.card_files import CardFiles
 from usimemu.programming.subscriber import FIELDS, Subscriber
+from usimemu.programming.suci_files import asked_suci_files
 
 # Each field of a subscriber that is a file's whole meaning.
 LIST_FILES = {
@@ -55,6 +57,16 @@ def card_imsi(files: CardFiles) -> Imsi | None:
     return next((imsi for imsi in imsis if not imsi.problem), None)
 
 
+def shown_imsi(files: CardFiles) -> Imsi | None:
+    """As `card_imsi`, before the card's PIN is known."""
+    return card_imsi(files) if any(map(files.peek, find("EF_IMSI"))) else None
+
+
+def card_home(files: CardFiles) -> Plmn | None:
+    imsi, lengths = card_imsi(files), (mnc_length(contents.data) for contents in ad_copies(files).values())
+    return imsi.home(next(filter(None, lengths), imsi.usual_mnc_length)) if imsi else None
+
+
 def ad_copies(files: CardFiles) -> dict[FilePath, Contents]:
     """The ISIM's EF_AD, and that of an early SIM, have no place for the length of the MNC."""
     copies = files.copies("EF_AD").items()
@@ -63,12 +75,12 @@ def ad_copies(files: CardFiles) -> dict[FilePath, Contents]:
 
 def home_of(files: CardFiles, wanted: Subscriber) -> Home | None:
     """The home network once `wanted` is written; None if nothing that bears on it is asked for."""
-    if not any((wanted.imsi, wanted.mcc, wanted.mnc_length)):
+    if not any((wanted.imsi, wanted.mcc, wanted.mnc_length, wanted.volte)):
         return None
     old = card_imsi(files)
     imsi = wanted.imsi or old
     if imsi is None:
-        raise InputError("the card has no IMSI for the MCC and the MNC to belong to; give --imsi too")
+        raise InputError("the card has no IMSI to take the home network from; give --imsi too")
     if not imsi.digits.startswith((wanted.mcc or imsi.digits[:3]) + (wanted.mnc or "")):
         raise InputError(f"the card's IMSI {imsi} is not of the network given; give a new one with --imsi")
     if wanted.mnc_length:
@@ -83,7 +95,14 @@ def home_of(files: CardFiles, wanted: Subscriber) -> Home | None:
 
 def asked_files(files: CardFiles, wanted: Subscriber, home: Home | None) -> dict[FilePath, Contents]:
     """Every copy of each file that `wanted` speaks of, as it should be. The IMSI and the ICCID come last."""
-    draft: dict[FilePath, Contents] = {}
+    draft = asked_suci_files(files, wanted)
+    if wanted.volte and home and (imsi := wanted.imsi or card_imsi(files)):
+        if not files.has(ISIM):
+            raise MissingFileError(
+                "the card has no ISIM; leave --volte out: a phone then derives the same itself"
+            )
+        impi, impu, domain = derived_identities(imsi, home.plmn)
+        wanted = Subscriber(impi=impi, impu=(impu,), ims_domain=domain).overridden_by(wanted)
 
     def copies(field: str, name: str) -> dict[FilePath, Contents]:
         found = {path: draft.get(path, contents) for path, contents in files.copies(name).items()}

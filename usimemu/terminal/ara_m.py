@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from usimemu.coding import ara_m
-from usimemu.coding.apdu import CLASS_UICC
+from usimemu.coding.apdu import CLASS_UICC, Ins
 from usimemu.coding.ara_m import ARA_M, Rule, rules_in
 from usimemu.coding.path import USIM
 from usimemu.coding.status import Status, describe_status, is_done
@@ -14,7 +14,6 @@ from usimemu.coding.tlv import encode_tlv, read_header
 from usimemu.errors import CardError, InputError, MissingFileError
 from usimemu.terminal.client import CardClient
 
-_GET_DATA, _STORE_DATA = 0xCA, 0xE2
 _ADVICE: dict[int, str] = {
     Status.ACCESS_DENIED: "the applet is locked, and takes changes only through its security domain",
     Status.DATA_INVALIDATED: "some versions of the applet take only a SHA-1 hash, and no package",
@@ -34,9 +33,9 @@ def change_rules(client: CardClient, *, add: list[Rule], delete: list[Rule]) -> 
         orders = [(ara_m.DELETE, rule) for rule in dict.fromkeys(delete)]
         for order, rule in orders + [(ara_m.STORE, rule) for rule in add if rule not in old]:
             data = encode_tlv(order, rule.to_bytes())
-            _send(client, "change its rules", _STORE_DATA, ara_m.LAST_BLOCK << 8, data)
+            _send(client, "change its rules", Ins.STORE_DATA, ara_m.LAST_BLOCK << 8, data)
         # A phone reads the rules anew only once this tag has changed. Some applets see to that themselves.
-        client.send(_STORE_DATA, ara_m.LAST_BLOCK, 0, encode_tlv(ara_m.REFRESH, b""), cla=CLASS_UICC)
+        client.send(Ins.STORE_DATA, ara_m.LAST_BLOCK, 0, encode_tlv(ara_m.REFRESH, b""), cla=CLASS_UICC)
         try:
             new = _rules(client)
         except CardError as error:
@@ -60,13 +59,13 @@ def _applet(client: CardClient) -> Iterator[None]:
 
 
 def _rules(client: CardClient) -> list[Rule]:
-    data = _send(client, "list its rules", _GET_DATA, ara_m.ALL)
+    data = _send(client, "list its rules", Ins.GET_DATA, ara_m.ALL)
     if not data:
         return []
     try:
         _, length, start = read_header(data)
         while len(data) < start + length:
-            if not (block := _send(client, "list the rest of its rules", _GET_DATA, ara_m.NEXT)):
+            if not (block := _send(client, "list the rest of its rules", Ins.GET_DATA, ara_m.NEXT)):
                 raise InputError("the list is cut off")
             data += block
         return rules_in(data[start : start + length])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import platform
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +16,11 @@ from usimemu.errors import BusyError, InputError, LinkError
 
 T = TypeVar("T")
 
+_DENIED = 0x8010006A  # SCARD_W_SECURITY_VIOLATION, which pyscard may give with a sign
+_POLKIT = (
+    "pcscd denies this user access, as its polkit rules do by default outside a local desktop session. "
+    "Add a polkit rule that allows org.debian.pcsc-lite.access_pcsc and access_card"
+)
 _RETURNING_DATA = {Ins.SELECT, Ins.AUTHENTICATE, Ins.SEARCH_RECORD, Ins.INCREASE, Ins.RETRIEVE_DATA}
 _WITHOUT_DATA = PIN_COMMANDS | {Ins.ACTIVATE_FILE, Ins.DEACTIVATE_FILE}
 
@@ -30,6 +36,7 @@ def list_readers() -> list[Reader]:
     context = _context(scard)
     try:
         result, names = scard.SCardListReaders(context, [])
+        _check_allowed(result)
         if result != scard.SCARD_S_SUCCESS or not names:
             return []
         _, states = scard.SCardGetStatusChange(
@@ -63,6 +70,9 @@ class PcscLink:
 
     PC/SC waits without limit for another program's transaction and for a mute card. This gives up
     after `patience` seconds on the one, and after `timeout` seconds on the other.
+
+    Windows resets a card whose transaction has been idle for 5 seconds. So there is a transaction only
+    while the reader is shared with another program, and `let_go` ends it before a wait.
     """
 
     def __init__(self, reader: str, patience: float = 5, timeout: float = 30) -> None:
@@ -70,7 +80,7 @@ class PcscLink:
         self.name = reader
         self._timeout = timeout
         self._protocols = scard.SCARD_PROTOCOL_T0 | scard.SCARD_PROTOCOL_T1
-        self._verified = self._closed = False
+        self._verified = self._closed = self._in_transaction = False
         self._card: Any = None
         self._context = _context(scard)
         self._calls: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
@@ -99,10 +109,15 @@ class PcscLink:
         return bytes(response)
 
     def reset(self) -> bytes:
+        self._in_time(self._take_turn, self._timeout, self._busy)
         self.atr = self._in_time(
             lambda: self._reconnect(self._scard.SCARD_RESET_CARD), self._timeout, self._mute
         )
         return self.atr
+
+    def let_go(self) -> bool:
+        """End the transaction, if there is one. Others may then use the card, so `reset` must come next."""
+        return self._in_transaction and self._in_time(self._end_turn, self._timeout, self._mute)
 
     def close(self) -> None:
         """A card that was given a key is reset, so that the next program does not find it open."""
@@ -154,12 +169,28 @@ class PcscLink:
                 break
         self._check(result)
         self._card = card
-        result = scard.SCardBeginTransaction(card)
+        self._take_turn()
+        return self._read_atr()
+
+    def _take_turn(self) -> None:
+        scard = self._scard
+        if self._in_transaction or self._sharing == scard.SCARD_SHARE_EXCLUSIVE:
+            return
+        result = scard.SCardBeginTransaction(self._card)
         if result == scard.SCARD_W_RESET_CARD:  # by the program whose turn it was
             self._reconnect(scard.SCARD_LEAVE_CARD)
-            result = scard.SCardBeginTransaction(card)
+            result = scard.SCardBeginTransaction(self._card)
         self._check(result)
-        return self._read_atr()
+        self._in_transaction = True
+
+    def _end_turn(self) -> bool:
+        """The reset ends the transaction, so that no other program gets in before it."""
+        self._check(self._scard.SCardEndTransaction(self._card, self._disposition()))
+        self._in_transaction = self._verified = False
+        return True
+
+    def _disposition(self) -> int:
+        return int(self._scard.SCARD_RESET_CARD if self._verified else self._scard.SCARD_LEAVE_CARD)
 
     def _reconnect(self, disposition: int) -> bytes:
         result, self._protocol = self._scard.SCardReconnect(
@@ -171,10 +202,10 @@ class PcscLink:
     def _disconnect(self) -> None:
         scard = self._scard
         if self._card is not None:
-            # The reset ends the transaction, so that no other program gets in before it.
-            disposition = scard.SCARD_RESET_CARD if self._verified else scard.SCARD_LEAVE_CARD
-            ended = scard.SCardEndTransaction(self._card, disposition) == scard.SCARD_S_SUCCESS
-            scard.SCardDisconnect(self._card, scard.SCARD_LEAVE_CARD if ended else disposition)
+            with suppress(LinkError):
+                if self._in_transaction:
+                    self._end_turn()
+            scard.SCardDisconnect(self._card, self._disposition())
         scard.SCardReleaseContext(self._context)
 
     def _busy(self) -> LinkError:
@@ -196,6 +227,7 @@ class PcscLink:
             return
         if result == scard.SCARD_E_SHARING_VIOLATION:
             raise self._busy()
+        _check_allowed(result)
         cause = {
             scard.SCARD_E_NO_SMARTCARD: "it holds no card",
             scard.SCARD_W_REMOVED_CARD: "the card was removed",
@@ -221,15 +253,32 @@ def _library() -> Any:
         from smartcard import scard
     except ImportError:
         raise LinkError(
-            "readers need pyscard: install the system packages pcscd, libpcsclite-dev, swig and gcc, "
-            "then usimemu's extra 'pcsc' (pip install pyscard)"
+            "readers need pyscard: install usimemu's extra 'pcsc' (pip install pyscard)"
+            + ". On Linux that takes gcc, swig, pcscd and its headers (libpcsclite-dev or pcsc-lite-devel)"
+            * (platform.system() == "Linux")
         ) from None
     return scard
 
 
 def _context(scard: Any) -> Any:
     result, context = scard.SCardEstablishContext(scard.SCARD_SCOPE_USER)
+    _check_allowed(result)
     if result != scard.SCARD_S_SUCCESS:
         reason = scard.SCardGetErrorMessage(result).rstrip(".")
-        raise LinkError(f"cannot reach pcscd ({reason}); start it with 'sudo systemctl start pcscd'")
+        raise LinkError(f"cannot reach {service()} ({reason}); {starting_advice()}")
     return context
+
+
+def _check_allowed(result: int) -> None:
+    if result & 0xFFFFFFFF == _DENIED:
+        raise LinkError(_POLKIT if service() == "pcscd" else f"{service()} denies this user access")
+
+
+def service() -> str:
+    return "the smart card service" if platform.system() in ("Windows", "Darwin") else "pcscd"
+
+
+def starting_advice() -> str:
+    if service() == "pcscd":
+        return "start it, under systemd with 'sudo systemctl start pcscd'"
+    return "plug a reader in, which starts it"

@@ -19,8 +19,15 @@ from usimemu.terminal.client import CardClient
 
 _BINARY = (Ins.READ_BINARY, Ins.UPDATE_BINARY)
 _RECORD = (Ins.READ_RECORD, Ins.UPDATE_RECORD, Ins.SEARCH_RECORD)
-_RESIZE, _DELETE, _TERMINATE_EF, _TERMINATE_DF, _TERMINATE_CARD = 0xD4, 0xE4, 0xE8, 0xE6, 0xFE  # TS 102 222
-_HARMFUL = (Ins.UPDATE_BINARY, Ins.UPDATE_RECORD, Ins.DEACTIVATE_FILE, _RESIZE, _DELETE, _TERMINATE_EF)
+_TERMINATE_EF, _TERMINATE_DF, _TERMINATE_CARD = 0xE8, 0xE6, 0xFE  # TS 102 222
+_HARMFUL = (
+    Ins.UPDATE_BINARY,
+    Ins.UPDATE_RECORD,
+    Ins.DEACTIVATE_FILE,
+    Ins.RESIZE_FILE,
+    Ins.DELETE_FILE,
+    _TERMINATE_EF,
+)
 _ENDED = "would be lost for good, with the access rules and keys in it"
 _BY_ID, _PARENT, _BY_NAME, _FROM_MF = 0x00, 0x03, 0x04, 0x08  # P1 of SELECT
 
@@ -63,7 +70,7 @@ class SelectionGuard:
     def check(self, raw: bytes) -> None:
         with suppress(InputError):  # the card refuses a malformed command
             command = Command.from_bytes(raw)
-            if command.ins == _RESIZE:  # it names its file in an FCP
+            if command.ins == Ins.RESIZE_FILE:  # it names its file in an FCP
                 fcp = tlv_values(tlv_values(command.data).get(0x62, b""))
                 command = command._replace(data=fcp.get(0x83, b""))
             if command.ins in (_TERMINATE_DF, _TERMINATE_CARD) and command.cla < 0x80:
@@ -72,7 +79,7 @@ class SelectionGuard:
                 )
             elif command.ins in _HARMFUL:
                 path = self._target(command)
-                is_ended = command.ins == _DELETE and command.cla < 0x80 and path in DFS
+                is_ended = command.ins == Ins.DELETE_FILE and command.cla < 0x80 and path in DFS
                 _refuse(path, _ENDED if is_ended else hazard_of(path))
 
     def note(self, raw: bytes, answer: bytes) -> None:

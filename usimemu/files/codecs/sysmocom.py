@@ -38,6 +38,10 @@ class TuakSettings(NamedTuple):
     iterations: int = 1
 
     @classmethod
+    def of(cls, credentials: object) -> TuakSettings:
+        return cls(*(getattr(credentials, name) or usual for name, usual in cls._field_defaults.items()))
+
+    @classmethod
     def parse(cls, text: str) -> TuakSettings:
         """Lengths are typed in bits, as TS 35.231 has them. IK is as long as CK unless it is named."""
         values: dict[str, int] = {}

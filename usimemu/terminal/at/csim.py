@@ -160,7 +160,8 @@ class CsimFiles:
 
     def _disturbed(self) -> LinkError:
         return LinkError(
-            f"the modem on {self._modem.device} keeps selecting other files; quieten it with AT+CFUN=4"
+            f"the modem on {self._modem.device} keeps selecting other files; quieten it with AT+CFUN=4, "
+            "or on an nRF91, where that switches the card off, with AT+CFUN=44"
         )
 
 

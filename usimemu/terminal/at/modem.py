@@ -14,6 +14,8 @@ from usimemu.errors import BusyError, LinkError
 DEFAULT_BAUD = 115200
 TIMEOUT = 12.0  # seconds; u-blox allows itself 10 for one +CRSM
 _POLL = 0.05
+_LINE_ENDS = ("\r", "\r\n", "\r\n", "\r", "\r\n")  # the standard's, and that of Nordic's serial modem
+_SWITCH_ON = "AT+CFUN=1 switches it on. On an nRF91, AT+CFUN=4 switches the card off; use 41 or 44 there"
 _FINAL_ERROR = re.compile(r"ERROR|COMMAND NOT SUPPORT|\+CM[ES] ERROR: *(.*)", re.IGNORECASE)
 # TS 27.007 9.2.1. A modem gives the number or the words, as AT+CMEE has set it.
 _CAUSES = {
@@ -58,6 +60,7 @@ class Modem:
         self._timeout = timeout
         self._received = b""
         self._in_step = False
+        self._line_end = ""  # until the modem has answered
         try:
             self._port = serial.Serial(device, baud, timeout=_POLL, write_timeout=timeout, exclusive=True)
         except (OSError, ValueError) as error:
@@ -88,7 +91,7 @@ class Modem:
             if not self._in_step:
                 self._synchronise()
             try:
-                return self._exchange(command, self._timeout)
+                return self._exchange(command, self._timeout, self._line_end)
             except ModemRefusalError as refusal:
                 if once or refusal.cause.lower() != "sim busy" or time.monotonic() > deadline:
                     raise
@@ -102,7 +105,7 @@ class Modem:
                 state = self.ask("+CPIN?").strip('" ').upper()
             except ModemRefusalError as refusal:
                 if refusal.about_card or time.monotonic() > deadline:
-                    raise LinkError(f"{refusal}; does it hold a card, and is it on (AT+CFUN=1)?") from None
+                    raise LinkError(f"{refusal}; does it hold a card, and is it on? {_SWITCH_ON}") from None
             else:
                 if state != "NOT READY" or time.monotonic() > deadline:
                     return state
@@ -117,23 +120,28 @@ class Modem:
 
     def _synchronise(self) -> None:
         """Get an OK that is our own, and drop what is left of earlier answers."""
-        for _ in range(4):
+        for attempt, usual in enumerate(_LINE_ENDS):
             with suppress(ModemSilentError, ModemRefusalError):  # half a line may have been waiting
-                self._exchange("", self._timeout / 4)
+                end = self._line_end or usual
+                self._exchange("", self._timeout / (4 if attempt else 12), end)
                 deadline = time.monotonic() + self._timeout / 4
                 while self._read() and time.monotonic() < deadline:
                     pass
                 self._received, self._in_step = b"", True
+                if not self._line_end:
+                    self._line_end = end
+                    with suppress(ModemRefusalError):  # without it "SIM busy" is a bare ERROR
+                        self._exchange("+CMEE=1", self._timeout / 4, end)
                 return
         raise LinkError(f"nothing on {self.device} answers AT; is it the modem's AT port, at this speed?")
 
-    def _exchange(self, command: str, timeout: float) -> list[str]:
+    def _exchange(self, command: str, timeout: float, end: str) -> list[str]:
         """Messages name the command and never quote it, since it may hold a key."""
         name = _name(command)
         lines: list[str] = []
         was_in_step, self._in_step = self._in_step, False
         try:
-            self._port.write(f"AT{command}\r".encode())
+            self._port.write(f"AT{command}{end}".encode())
         except OSError:
             raise self._lost() from None
         deadline = time.monotonic() + timeout
