@@ -33,6 +33,23 @@ _PROGRAM, _NOTICE, _INJECTED = b"usimemu", 5, b"injected"
 _END_OF_TAGS = b"\xff\xfe"
 
 
+def _named(prefix: str, first: int, names: str) -> dict[int, str]:
+    return {number: f"{prefix}.{name}" for number, name in enumerate(names.split(), first) if name != "-"}
+
+
+# The protocol of each sub-type, by version and type, as Wireshark names it.
+_SUB_TYPES: dict[tuple[int, int], dict[int, str]] = {
+    (2, TYPE_UMTS_RRC): _named("rrc", 0, "dl.dcch ul.dcch dl.ccch ul.ccch pcch - - - bcch.bch")
+    | _named("rrc", 16, "si.mib si.sib1"),
+    (2, TYPE_LTE_RRC): _named("lte-rrc", 0, "dl.ccch dl.dcch ul.ccch ul.dcch - bcch.dl.sch pcch")
+    | _named("lte-rrc", 14, "dl.ccch.nb dl.dcch.nb ul.ccch.nb ul.dcch.nb - - bcch.dl.sch.nb pcch.nb"),
+    (3, 0x0403): _named("lte-rrc", 3, "bcch.dl.sch - - - pcch dl.ccch dl.dcch ul.ccch ul.dcch")
+    | _named("lte-rrc", 0x203, "bcch.dl.sch.nb pcch.nb dl.ccch.nb dl.dcch.nb ul.ccch.nb - ul.dcch.nb"),
+    (3, 0x0503): _named("nr-rrc", 2, "bcch.dl.sch dl.ccch dl.dcch - pcch ul.ccch - ul.dcch"),
+}
+_NAS_TYPES = ((2, TYPE_LTE_NAS), (3, 0x0404), (3, 0x0504))
+
+
 class Packet(NamedTuple):
     """Types and sub-types are numbered anew in version 3, which has no channel and no direction."""
 
@@ -42,6 +59,16 @@ class Packet(NamedTuple):
     body: bytes
     uplink: bool = False
     channel: tuple[int, int, int] = (0, 0, 0)  # ARFCN, timeslot, sub-slot
+
+    @property
+    def is_nas(self) -> bool:
+        """Whether it holds a bare message of EPS or 5GS."""
+        return (self.version, self.kind) in _NAS_TYPES
+
+    @property
+    def rrc(self) -> str:
+        """The channel of RRC that it is from, if it is one that matters here."""
+        return _SUB_TYPES.get((self.version, self.kind), {}).get(self.sub_type, "")
 
 
 def datagram(kind: int, payload: bytes, *, sub_type: int = 0, uplink: bool = False) -> bytes:

@@ -127,12 +127,16 @@ class Merger:
                 recording.offset, recording.span = offset, None
                 for rand, its in marks[recording].rands.items():
                     self._untimed_rands.setdefault(rand, [sum(span) / 2 + offset for span in its])
-        for group, (start, end) in zip(groups[1:], spans[1:], strict=True):
-            apart = not any(start <= other[1] and other[0] <= end for other in spans if other != (start, end))
-            if apart and (start, end) != spans[0]:
+        for number, (group, (start, end)) in enumerate(zip(groups, spans, strict=True)):
+            first, others = next(iter(group)), spans[:number] + spans[number + 1 :]
+            meets = any(start <= its_end and its_start <= end for its_start, its_end in others)
+            follows = any(
+                marks[first].vantages == marks[each].vantages for each in timed if each not in group
+            )
+            if number and not (meets or follows):
                 self._warn(
-                    f"{next(iter(group)).path} shares no RAND with the other files, and its times do not "
-                    "meet theirs; its clock is taken as it is"
+                    f"{first.path} shares no RAND with the other files, and its times do not meet theirs; "
+                    "its clock is taken as it is"
                 )
         self._start = min(spans, default=(0.0, 0.0))[0]
 

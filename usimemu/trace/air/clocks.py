@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import TypeVar
 
 from usimemu.nas.decoder import decode
+from usimemu.trace.air.connections import Connection
 from usimemu.trace.air.copies import split_header
-from usimemu.trace.air.sightings import Connection, Sighting
+from usimemu.trace.air.sightings import Sighting
 from usimemu.trace.recent import Recent
 from usimemu.trace.timeline import Vantage
 

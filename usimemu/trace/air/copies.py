@@ -6,9 +6,12 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
-from usimemu.trace.air.sightings import Sighting
+from usimemu.trace.air.sightings import Noted, Sighting
+from usimemu.trace.recent import Recent
+from usimemu.trace.timeline import AirMessage
 
 _SECONDS = 10  # the longest that a request takes from the ME's log to the network's
+_PAGING_SECONDS = 1  # within which two files have the same paging
 _MOST_HELD = 2000
 _EPS, _FIVE_G = 0x07, 0x7E
 _PADDING = bytes(6)  # after a Qualcomm modem's plain copy of what it sends: room for the header
@@ -23,13 +26,19 @@ def join_copies(items: Iterable[Timed]) -> Iterator[Timed]:
     """A later copy of a sighting is not given itself, but is among the `copies` of the first."""
     held: deque[Timed] = deque()
     waiting: dict[tuple[str, str], dict[int, deque[Sighting]]] = {}  # by carrier, then length
+    paged: Recent[object, tuple[str, float]] = Recent(256)
     for item in items:
         time, new = item
         while held and (time - held[0][0] > _SECONDS or len(held) > _MOST_HELD):
             if isinstance(old := held[0][1], Sighting):
                 waiting[old.carrier][_length(old)].popleft()
             yield held.popleft()
-        if isinstance(new, Sighting):
+        if isinstance(new, Noted) and isinstance(paging := new.event, AirMessage):
+            source, then = paged.get((paging.message, paging.cell), (paging.source, time))
+            if source != paging.source and time - then < _PAGING_SECONDS:
+                continue
+            paged[paging.message, paging.cell] = paging.source, time
+        elif isinstance(new, Sighting):
             length = _length(new)
             others = (lengths.get(length, ()) for its, lengths in waiting.items() if its != new.carrier)
             firsts = [next((s for s in reversed(each) if _is_copy(new, s)), None) for each in others]

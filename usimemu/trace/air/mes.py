@@ -13,8 +13,10 @@ from usimemu.errors import InputError
 from usimemu.nas.decoder import UNREAD, decode
 from usimemu.nas.follower import Follower, Keyring
 from usimemu.nas.messages import Message, Name
+from usimemu.trace.air.connections import Connection
 from usimemu.trace.air.copies import split_header
-from usimemu.trace.air.sightings import Connection, Sighting
+from usimemu.trace.air.sightings import Sighting
+from usimemu.trace.captures.payloads import OWN_LOG
 from usimemu.trace.challenges import ChallengeFinder
 from usimemu.trace.exchange import Exchange
 from usimemu.trace.recent import Recent
@@ -48,7 +50,7 @@ class Population:
 
     def __init__(self, keys: Keyring, imsi: Imsi | None, known: Iterable[int]) -> None:
         self.imsi = imsi  # ours, where it was given or the card's traffic shows it
-        self._keys, self._known = keys, frozenset(known) - {_DELETED}
+        self._keys, self._known = keys, frozenset(known) - {0, _DELETED}
         self._owners: list[Me] = []  # by the number of a connection
         self._by_imsi: dict[Imsi, Me] = {}
         self._by_temporary: Recent[tuple[str, int], Me] = Recent(4 * _MOST)
@@ -100,7 +102,8 @@ class Population:
                 why = f"{message.label}, whose direction the capture does not tell"
             return Unreadable(at, uplink, why, cell, mac, first.source, first.frame), number
         self._learn(sent.connection, number, message, uplink, read.res_ok)
-        protected = True if mac else None if sent.plain and sent.carrier[1] != "own-log" else False
+        is_stripped = sent.plain and sent.carrier[1] != OWN_LOG  # of its security header
+        protected = True if mac else None if is_stripped else False
         seen_in = frozenset(each.vantage for each in copies)
         if Vantage.ME in seen_in:
             self.owner(number).ours = True
@@ -197,7 +200,8 @@ class Population:
     def _named(self, connection: Connection, number: int, me: Me, imsi: Imsi) -> Me:
         """A connection has shown its IMSI, and may not be of the ME that it seemed to be."""
         if me.imsi and connection.own_log:  # the same ME, with another card
-            return self._by_imsi.setdefault(imsi, me) and me
+            self._by_imsi.setdefault(imsi, me)
+            return me
         named = self._by_imsi.setdefault(imsi, Me(imsi) if me.imsi else me)
         named.imsi = named.imsi or imsi
         if named is not me and me.imsi is None:

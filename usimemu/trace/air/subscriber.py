@@ -54,8 +54,7 @@ def subscriber_of(
     keys.supis += map(str, imsis)
     for data in held("EF_SUPI_NAI"):
         with suppress(InputError):
-            nai = SupiNai.from_bytes(data)
-            keys.supis.append(f"{nai.user}@{nai.realm}")
+            keys.supis.append(SupiNai.from_bytes(data).nai)
     known = {
         int.from_bytes(data[at : at + 4], "big") for name, at in _TEMPORARY.items() for data in held(name)
     }

@@ -150,6 +150,8 @@ class Capture:
         data = frame[at:]
         if name in ("ip", "ipv6"):
             return self._in_frame(_RAW_IP, time, data)
+        if name == GSMTAP:
+            return self._in_gsmtap(data, len(data), time)
         self.mac_layer |= name.startswith(_MAC_NAMES) or (name == "udp" and data.startswith(_MAC_MARKS, 8))
         peers = (
             tags.get(four, tags.get(six, b"")) + tags.get(port, b"")
