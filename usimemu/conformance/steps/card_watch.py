@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from enum import Enum, auto
 from typing import NamedTuple
 
 from usimemu.coding.apdu import Ins
@@ -21,6 +22,16 @@ _ANSWERED = (bytes([Ins.AUTHENTICATE]), bytes([Ins.GET_RESPONSE]))
 _AUTS = b"\xdc\x0e"
 
 
+class _State(Enum):
+    """Of the ME's session. An ME also selects the USIM in the middle of one, but reads the IMSI only once."""
+
+    RESET = auto()
+    STARTING = auto()
+    RUNNING = auto()
+    SELECTED = auto()
+    ENDED = auto()
+
+
 class Write(NamedTuple):
     time: float
     text: str
@@ -37,7 +48,7 @@ class CardWatch:
         self.offences: dict[int, Write] = {}  # the first against each armed rule, by the rule's id
         self._imsis = {found.data for path in find("EF_IMSI") if (found := case.card.read(path))}
         self._holder = case.card.holder
-        self._fresh = False
+        self._state = _State.RUNNING
         self._tracker, self._signs = Tracker(case.card.files), Signs()
         known = {rule.path: found for rule in rules if (found := case.card.read(rule.path))}
         self._files = Knowledge(self._tracker.survey, self._holder, known, set(known)) if known else None
@@ -47,7 +58,7 @@ class CardWatch:
         if isinstance(event, CardReset):
             self._tracker.reset()
             self._signs.reset()
-            self._fresh = True
+            self._state = _State.RESET
             return None
         command, response = event.command, event.response
         self.used = True
@@ -60,12 +71,24 @@ class CardWatch:
         if sign is FileEvent.AUTHENTICATED:
             self.authenticated, self.refused_sqn = True, False
         self.refused_sqn |= command[1:2] in _ANSWERED and response.startswith(_AUTS)
-        self.has_own_imsi |= response[:-2] in self._imsis
+        reads_imsi = response[:-2] in self._imsis
+        self.has_own_imsi |= reads_imsi
         if sign is FileEvent.TERMINATING:
+            self._state = _State.ENDED
             return False
-        self.starts += self._fresh
-        starting, self._fresh = self._fresh or sign is FileEvent.USIM_SELECTED, False
-        return starting or None
+        selects = sign is FileEvent.USIM_SELECTED
+        if self._state is _State.RESET or (self._state is _State.ENDED and selects):
+            self._state = _State.STARTING
+        elif self._state is _State.SELECTED and reads_imsi:  # a reader may leave the card powered in between
+            self._state = _State.RUNNING
+        else:
+            if reads_imsi and self._state is _State.STARTING:
+                self._state = _State.RUNNING
+            elif selects and self._state is _State.RUNNING:
+                self._state = _State.SELECTED
+            return None
+        self.starts += 1
+        return True
 
     def _observe(self, seen: Observation, time: float) -> None:
         for rule in self.armed if seen.event is FileEvent.WRITTEN else ():

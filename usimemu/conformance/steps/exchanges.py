@@ -332,7 +332,7 @@ def _from_me(scene: Scene, *names: Name, within: float = ANSWER_TIME) -> Hearing
     while (item := (yield from scene.traffic.next(limit if scene.played else math.inf))) is not None:
         if isinstance(item, Released):
             end = min(end, item.at.time)
-        elif isinstance(item, Sign):
+        elif isinstance(item, Sign) and not item.on:
             end = min(end, item.time)
             break
         elif not isinstance(item, Heard):

@@ -13,7 +13,7 @@ from usimemu.coding.identities import Imsi
 from usimemu.conformance import evidence
 from usimemu.conformance.case import Case
 from usimemu.conformance.evidence import Evidence, History
-from usimemu.conformance.expectation import END
+from usimemu.conformance.expectation import END, Expectation
 from usimemu.conformance.judge import Moments, judge
 from usimemu.conformance.library import for_subscriber
 from usimemu.conformance.moments import moment_named
@@ -202,23 +202,14 @@ def _with_allocations(case: Case, allocated: Mapping[int, Mapping[str, str]]) ->
     """Each expectation gets the identities that had been allocated by its own step."""
     if not allocated:
         return case
-    expectations = list(case.expectations)
-    for at in {each.at for each in expectations}:
-        until = _place(case, at)
-        values = {
-            name: text
-            for step in sorted(allocated)
-            if step <= until
-            for name, text in allocated[step].items()
-        }
+    planned = case.file.case(case.variant, case.overrides).expectations
+    actual: dict[Expectation, Expectation] = {}
+    for at in {each.at for each in case.expectations}:
+        steps = sorted(step for step in allocated if step <= _place(case, at))
+        values = {name: text for step in steps for name, text in allocated[step].items()}
         other = case.file.case(case.variant, case.overrides | values)
-        if moved := {
-            n: text for n, text in case.values.items() if n not in values and other.values[n] != text
-        }:
-            other = case.file.case(
-                case.variant, case.overrides | moved | values
-            )  # such as a RAI made of a LAI
-        for index, own in enumerate(case.expectations):
-            if own.at == at:
-                expectations[index] = other.expectations[index]._replace(initial=own.initial)
-    return case._replace(expectations=tuple(expectations))
+        if moved := {name: text for name, text in case.values.items() if other.values[name] != text}:
+            other = case.file.case(case.variant, case.overrides | moved | values)  # a RAI is not its LAI
+        pairs = zip(planned, other.expectations, strict=True)
+        actual |= {own: new._replace(initial=own.initial) for own, new in pairs if own.at == at}
+    return case._replace(expectations=tuple(actual.get(each, each) for each in case.expectations))
