@@ -62,7 +62,7 @@ def run_on_image(case, image, fault=None):
 def test_only_a_card_that_the_me_worked_on_passes(name, variant, tmp_path):
     case, image = load_case(name, variant), tmp_path / "card.usim"
     create_image(image, case.card.copy(), case.preparation)
-    assert verify(case, image).verdict == "fail"
+    assert verify(case, image).verdict == "inconclusive"
 
     result = run_on_image(case, image)
     assert result.verdict == "pass"

@@ -8,7 +8,7 @@ from usimemu.nas.cells import Level
 from usimemu.nas.settings import Settings
 from usimemu.terminal.virtual import VirtualLink
 from usimemu.trace.clock import Clock
-from usimemu.trace.timeline import CardExchange, Timeline
+from usimemu.trace.timeline import CardExchange, Timeline, Transmission
 
 
 def switched_on(data, *cells, fault=None, **settings):
@@ -18,6 +18,10 @@ def switched_on(data, *cells, fault=None, **settings):
     me = Equipment(Tap(link, air.timeline), air, Settings(**settings), parts_for(fault))
     me.switch_on()
     return me, link.card
+
+
+def sent(me):
+    return [event.message for event in me.air.timeline.events if isinstance(event, Transmission)]
 
 
 def commands(events):

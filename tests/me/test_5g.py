@@ -3,7 +3,7 @@
 import subprocess
 
 import pytest
-from me.lab import switched_on
+from me.lab import sent, switched_on
 
 from usimemu.coding.identities import Plmn
 from usimemu.conformance.library import load_case
@@ -45,15 +45,15 @@ def test_the_me_takes_the_place_of_a_real_one(capture, imsi, ki, opc, shared, ne
     personalise(data, imsi=imsi, ki=ki, opc=opc)
     me, card = switched_on(data, Cell("A", Rat.NR, Plmn(imsi[:3], imsi[3:5]), 1), rats=frozenset({Rat.NR}))
 
-    suci = me.air.uplink.pop().message.suci
+    suci = sent(me)[-1].suci
     assert suci.to_bytes()[:4] + suci.to_bytes()[6:] == request[6:10] + request[12 : 6 + request[5]]
     me.session.receive(decode(challenge, uplink=False))
-    assert me.air.uplink.pop().message.res == response[-16:]
+    assert sent(me)[-1].res == response[-16:]
     # The network's MAC verifies only under the right K_AUSF, K_SEAF, K_AMF and K_NASint.
     context = me.session.fgmm.new_context
     context.algorithms = security[10]
     me.session.receive(decode(security, uplink=False, context=context))
-    assert me.air.uplink.pop().message.name is Name.SECURITY_MODE_COMPLETE
+    assert sent(me)[-1].name is Name.SECURITY_MODE_COMPLETE
     me.switch_off()
     stored = card.data.read(path_of("EF_5GS3GPPNSC")).data
     assert stored[2:39] == bytes([0x80, 1, challenge[3], 0x81, 32]) + context.kasme

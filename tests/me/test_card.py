@@ -1,7 +1,7 @@
 """The ME and its card: REFRESH, rehabilitation, rest, and PINs."""
 
 import pytest
-from me.lab import commands, switched_on
+from me.lab import commands, sent, switched_on
 
 from usimemu.bench.runner import run_case
 from usimemu.coding.identities import Imsi, Plmn
@@ -40,10 +40,10 @@ def test_a_changed_forbidden_list_is_read_after_a_refresh(card, mode):
     me, uicc = switched_on(card("EF_FPLMN: [001-02]"), VISITED, polling=30)
     uicc.edit(FPLMN, b"\xff" * len(uicc.data.read(FPLMN).data))
     me.air.timeline.clock.advance(300)
-    assert not me.air.uplink
+    assert not sent(me)
 
     responses = announce(me, uicc, refresh(mode, [FPLMN]))
-    assert me.air.uplink.pop().message.name is Name.ATTACH_REQUEST
+    assert sent(me)[-1].name is Name.ATTACH_REQUEST
     if mode is not RefreshMode.RESET:
         assert responses == [f"81030101{mode:02x}82028281830100"]  # TS 102 223 6.8
 
@@ -61,13 +61,13 @@ def test_a_new_imsi_starts_the_me_anew(card):
     announce(me, uicc, refresh(RefreshMode.INIT_FULL))
     me.air.levels = {VISITED: Level.SERVING}
     me.session.settle()
-    assert str(me.air.uplink.pop().message.imsi) == "001019999999999"
+    assert str(sent(me)[-1].imsi) == "001019999999999"
 
 
 def test_steering_takes_a_plmn_off_the_forbidden_list(card):
     me, uicc = switched_on(card("EF_FPLMN: [001-02]"), VISITED, polling=30)
     announce(me, uicc, refresh(RefreshMode.STEERING, plmns=bytes.fromhex("00f1204000")))
-    assert me.air.uplink.pop().cell == VISITED
+    assert me.air.connection == VISITED
     assert set(uicc.data.read(FPLMN).data) == {0xFF}
 
 
@@ -82,7 +82,7 @@ def test_a_sim_with_fdn_or_bdn_is_rehabilitated(card, files):
     cell = Cell("X", Rat.GERAN, Plmn("246", "81"), 2)
     me, _ = switched_on(card(files, "gsm-sim"), cell, sim_only=True)
     assert commands(me.air.timeline.events).count("a044000000") == 2
-    assert str(me.air.uplink.pop().message.imsi) == "246813579"
+    assert str(sent(me)[-1].imsi) == "246813579"
 
 
 def power(run):
@@ -117,8 +117,8 @@ def test_in_edrx_a_suspended_card_is_resumed_for_each_cycle(play):
 
 
 def test_no_pin_of_a_case_goes_to_a_card_that_may_be_physical(write_case):
-    case, sent = load_case(write_case("power: on, pin: {do: enter, code: 0000}")), []
-    link = RecordingLink(VirtualLink.in_memory(case.card.copy()), sent.append)
+    case, records = load_case(write_case("power: on, pin: {do: enter, code: 0000}")), []
+    link = RecordingLink(VirtualLink.in_memory(case.card.copy()), records.append)
     with pytest.raises(InputError, match="could lock a physical card"):
         run_case(case, link)
-    assert sent == []
+    assert records == []

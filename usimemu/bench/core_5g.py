@@ -9,7 +9,7 @@ from typing import Any
 from usimemu.auth import kdf
 from usimemu.auth.aka import EPS_AMF, RAND_SIZE, Vector, make_vector
 from usimemu.auth.credentials import Credentials
-from usimemu.bench.core import Core, KeysError, StuckError
+from usimemu.bench.core import Core, KeysError, StuckError, WrongAnswerError
 from usimemu.conformance.steps.actions import Action, Authenticate, Method, SecurityMode
 from usimemu.conformance.steps.elements import DOWNLINK
 from usimemu.me.air import Air
@@ -30,10 +30,6 @@ from usimemu.nas.messages import (
 _ABBA = bytes(2)  # TS 33.501 A.7.1
 _RESYNC_AMF = b"\xff\xff"  # a test USIM answers it with AUTS (TS 34.108 8.1.2.2)
 _SHORTEST_RES = 4
-
-
-class WrongAnswerError(StuckError):
-    """The card took the challenge, and what the ME made of its answer is wrong."""
 
 
 class Core5g(Core):
@@ -167,5 +163,5 @@ class Core5g(Core):
             raise StuckError("cannot start security: no step has authenticated the ME in this system")
         context = self.contexts[request.layer]
         command = Core.security_command(self, request.layer, context)
-        self.transmit(context.protect(command, Header.INTEGRITY_NEW_CONTEXT, uplink=False), cell, False)
+        self.put(context.protect(command, Header.INTEGRITY_NEW_CONTEXT, uplink=False), cell)
         self.take_named(Name.SECURITY_MODE_REJECT)

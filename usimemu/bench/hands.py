@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from usimemu.card.fault_rules import FaultRule
 from usimemu.coding.identities import Imsi
 from usimemu.coding.keys import UNIVERSAL_PIN
 from usimemu.conformance.prepare import insert_card
 from usimemu.conformance.steps.actions import (
     Action,
-    CardFault,
+    Inject,
     Insert,
     Pin,
     PinKey,
@@ -33,16 +32,16 @@ from usimemu.trace.timeline import CardOff, Event
 _ONLY_VIRTUAL = {
     Pin: "it sends PINs and PUKs as the case has them, wrong ones too, which could lock a physical card",
     Insert: "it swaps the card",
-    CardFault: "it makes the card misbehave",
+    Inject: "it makes the card misbehave",
 }
 
 
 def require_virtual_card(script: Script) -> None:
     """Refuses a case that cannot be played on a physical card."""
-    for _, actions in script.steps:
-        for action in actions:
-            if reason := _ONLY_VIRTUAL.get(type(action)):
-                raise InputError(f"{script.case.id} runs on a virtual card only: {reason}")
+    kinds: set[type] = {type(action) for _, actions in script.steps for action in actions}
+    for kind, reason in _ONLY_VIRTUAL.items():
+        if kind in kinds or (kind is Inject and script.case.injections):
+            raise InputError(f"{script.case.id} runs on a virtual card only: {reason}")
 
 
 class Hands:
@@ -62,11 +61,6 @@ class Hands:
         if self.me.session is None:  # a script that works an ME that is off is refused
             raise CardError("the ME still waits for the card's PIN")
         return self.me.session
-
-    @property
-    def _card(self) -> VirtualLink:
-        assert isinstance(self._link, VirtualLink)
-        return self._link
 
     def supi(self) -> str:
         """As the network knows it: from the card, not from the ME."""
@@ -89,11 +83,8 @@ class Hands:
             case Pin():
                 self._type(action)
             case Insert():
-                insert_card(self._card, self._case, action.card)
-            case CardFault.WRONG_STATUS:
-                clock = self.me.air.timeline.clock
-                injector = self._card.card.with_faults(lambda: clock.now, clock.advance)
-                injector.add(FaultRule.parse("wrong-directory"))
+                assert isinstance(self._link, VirtualLink)
+                insert_card(self._link, self._case, action.card)
             case Power.ON:
                 self.me.switch_on()
             case Power.OFF:

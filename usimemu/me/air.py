@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
-from collections import deque
-
 from usimemu.nas.cells import Cell, Level
 from usimemu.nas.messages import Message
 from usimemu.trace.timeline import Released, Timeline, Transmission
 
 
 class Air:
-    """The ME's messages wait in `uplink` until a step takes them."""
-
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
         self.levels: dict[Cell, Level] = {}  # only the cells that are on
         self.connection: Cell | None = None
         self.connections = 0  # how many there have been, to tell one from the next
-        self.uplink: deque[Transmission] = deque()
 
     def send_up(self, message: Message, cell: Cell) -> None:
         if self.connection is None:
             self.connection = cell
             self.connections += 1
-        sent = Transmission(self.timeline.now, message, cell, uplink=True)
-        self.timeline.add(sent)
-        self.uplink.append(sent)
+        self.timeline.add(Transmission(self.timeline.now, message, cell, uplink=True))
 
     def release(self, *, by_network: bool) -> None:
         if self.connection is not None:
