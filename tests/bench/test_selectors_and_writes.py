@@ -67,18 +67,18 @@ def test_an_entry_beyond_the_list_is_no_verdict(write_case):
 
 
 @pytest.mark.parametrize(
-    ("action", "reason"),
+    ("action", "verdict", "reason"),
     [
-        ("unwritten: {file: EF_EPSNSC, since: 1}", "the ME wrote EF_EPSNSC in step 1"),
-        ("unwritten: {file: EF_EPSNSC, since: 1, unless: {state: invalid}}", ""),
-        ("unwritten: {file: EF_EPSNSC, since: 2}", ""),
-        ("security_mode: yes", "cannot start security"),
+        ("unwritten: {file: EF_EPSNSC, since: 1}", "fail", "the ME wrote EF_EPSNSC"),
+        ("unwritten: {file: EF_EPSNSC, since: 1, unless: {state: invalid}}", "pass", ""),
+        ("unwritten: {file: EF_EPSNSC, since: 2}", "pass", ""),
+        ("security_mode: yes", "inconclusive", "cannot start security"),
     ],
 )
-def test_a_step_that_goes_otherwise_says_why(write_case, action, reason):
+def test_a_step_that_goes_otherwise_says_why(write_case, action, verdict, reason):
     case = load_case(write_case(ATTACH, f"check: yes, {action}", files=CONTEXT))
     (step,) = run_case(case).result.steps
-    assert (step.verdict, step.reason.partition(":")[0]) == ("fail" if reason else "pass", reason)
+    assert (step.verdict, step.reason.partition(":")[0]) == (verdict, reason)
 
 
 @pytest.mark.parametrize(
