@@ -52,7 +52,7 @@ def test_the_card_starts_with_the_printed_bytes(clause, variant, tmp_path):
             == pattern
         )
     assert usimemu("apdu", "--card", image, "00a40004023f00").stdout == "6e00\n"
-    report = json.loads(usimemu("verify", "--expect", clause, "--card", image, "--json", status=1).stdout)
+    report = json.loads(usimemu("verify", "--expect", clause, "--card", image, "--json", status=3).stdout)
     assert report["variant"] == variant
     assert {c["file"]: c["expected"] for c in report["checks"]} == {
         **AFTER[clause, variant],

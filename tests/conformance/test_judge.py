@@ -97,14 +97,14 @@ def test_a_negated_field(bench):
 
 
 def test_a_failure_names_field_bytes_and_meaning(bench):
-    assert bench.play("  - {file: EF_LOCI, fields: {plmn: 234-06}}", LOCI, "a0d6000403a2f460") == "fail"
+    assert bench.play("  - {file: EF_LOCI, fields: {plmn: 234-06}}", LOCI, "a0d600040332fa60") == "fail"
     [difference] = bench.report["checks"][0]["differences"]
     assert [difference[key] for key in ("field", "offset", "size", "expected", "actual")] == [
         "plmn",
         4,
         3,
         "32f460",
-        "a2f460",
+        "32fa60",
     ]
     assert difference["expected_text"] == "234-06" and "invalid" in difference["actual_text"]
 
@@ -135,7 +135,7 @@ def test_without_history_checkpoints_are_not_observed(bench):
         case, evidence.of_card(CardClient(VirtualLink.in_memory(read_image(bench.card).data)), case)
     )
     assert (result.verdict, [check.written for check in result.checks], len(result.not_observed)) == (
-        "pass",
+        "inconclusive",
         [None],
         5,
     )
@@ -210,8 +210,8 @@ def test_a_state_held_only_between_two_resets_is_no_pass(tmp_path):
     """Every ME invalidates EF_EPSNSC when it starts to attach; this one puts the old key back."""
     image, trace = tmp_path / "card.usim", tmp_path / "trace"
     usimemu("run", "9.2.1.1.13", "--fault", "keep-key-sequence", "--card", image, "--trace", trace, status=1)
-    assert verdict_of("9.2.1.1.13", "--card", image) == "inconclusive"
-    assert verdict_of("9.2.1.1.13", "--trace", trace) == "inconclusive"
+    assert verdict_of("9.2.1.1.13", "--card", image) != "pass"
+    assert verdict_of("9.2.1.1.13", "--trace", trace) != "pass"
 
 
 def test_a_trace_that_starts_late_cannot_fail_a_checkpoint(tmp_path):

@@ -189,7 +189,7 @@ def test_no_secret_reaches_a_report(tmp_path):
     assert "VERIFY" in ran and "AUTHENTICATE" in ran and PIN.encode().hex() in trace.read_text()
     trace.write_text(trace.read_text() + f"0020000a08{ADM.encode().hex()} 9000\n{write}")
     assert "write EF_USIM_AUTH_KEY" in report("verify", "--expect", with_key, "--trace", trace, status=1)
-    assert "bytes are secret" in report("verify", "--expect", with_key, "--card", sysmocom, status=1)
+    assert "bytes are secret" in report("verify", "--expect", with_key, "--card", sysmocom, status=3)
     everything = "".join(pages).replace(" ", "").lower()
     for secret in (K, OPC, PIN, ADM, PIN.encode().hex(), ADM.encode().hex()):
         assert secret not in everything
@@ -255,7 +255,7 @@ def test_a_long_blank_list_is_folded_around_its_difference(tmp_path):
     )
     image, page = tmp_path / "card.usim", tmp_path / "report.html"
     usimemu("new", image, "--case", case)
-    usimemu("verify", "--expect", case, "--card", image, "--html", page, status=1)
+    usimemu("verify", "--expect", case, "--card", image, "--html", page, status=3)
     rows = [[text(cell) for cell in row][2:] for row in parsed(page).find(".//table/tbody")]
     assert rows[0] == ["plmn1 \u2026 plmn50", "FF \u00d7150", "FF \u00d7150"]
     assert [row[2] for row in rows[1:]] == ["32 F4 10 234-01", "FF \u00d7147"]

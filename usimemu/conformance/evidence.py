@@ -144,8 +144,11 @@ def of_card(client: CardClient, case: Case) -> Evidence:
         with suppress(CardError):
             contents |= {path: client.read(path)} if case.card.read(path) else {}
     observations = [Observation(Event.FOUND, path, found) for path, found in contents.items()]
-    source, why_unseen = client.link.name, refusals.__getitem__
-    return Evidence(source, observations, History.NONE, lambda path: path, why_unseen, None, False, False)
+    return of_nothing(client.link.name)._replace(
+        observations=observations,
+        history=History.NONE,
+        why_unseen=lambda path: refusals.get(path, "it was not read"),
+    )
 
 
 def read_judged_files(client: CardClient, case: Case) -> tuple[dict[FilePath, Contents], dict[FilePath, str]]:

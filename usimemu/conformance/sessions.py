@@ -27,15 +27,12 @@ class Session:
     has_read: bool = False
     authenticated: bool = False
     terminated: bool = False  # the ME said that it was ending
+    met: set[str] = field(default_factory=set)  # the checkpoints that the card met after it said so
     powered: bool | None = None  # at its end; None where the evidence does not tell of power
 
     @property
     def is_empty(self) -> bool:
         return not (self.written or self.has_read or self.authenticated or self.terminated)
-
-    @property
-    def is_idle(self) -> bool:
-        return not (self.written or self.terminated)
 
 
 class Sessions:
@@ -73,6 +70,9 @@ class Sessions:
         elif event is Event.EDITED and self._swaps:
             self._end()
 
+    def note_met(self, steps: set[str]) -> None:
+        self._now.met |= steps if self._now.terminated else set()
+
     def all(self) -> list[Session]:
         """The last has the card as it is now."""
         found = [*self._ended, *([] if self._now.is_empty and self._ended else [self._now])]
@@ -81,8 +81,8 @@ class Sessions:
 
     def _read(self, path: FilePath, contents: Contents) -> None:
         if path in self._imsi:
-            if self._now.terminated or self._swaps:
-                self._end(if_idle=False)
+            if self._now.terminated or (self._swaps and self._now.written):
+                self._end()
             self._restarting = bool(self._now.written)
         elif self._restarting and path in self._judged:
             self._end()
@@ -93,9 +93,9 @@ class Sessions:
                 if path in session.written:
                     break
 
-    def _end(self, *, if_idle: bool = True) -> None:
+    def _end(self) -> None:
         now, self._restarting = self._now, False
-        if now.is_empty or (now.is_idle and not if_idle):
+        if now.is_empty:
             return
         now.files = self._files()
         self._now = Session(powered=now.powered or None)

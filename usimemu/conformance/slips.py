@@ -50,7 +50,7 @@ def _unlike(ledger: Ledger, case: Case) -> set[str]:
 
 def injects_faults(case: Case) -> bool:
     keys = {key.lower() for step in case.steps for key in step.actions.entries()}
-    return bool(getattr(case, "injections", ()) or keys & {"inject", "card"})
+    return bool(case.injections or keys & {"inject", "card"})
 
 
 def unasked_authentication(ledger: Ledger, checks: Sequence[Check]) -> list[Check]:

@@ -31,13 +31,15 @@ class SwitchOffs:
         self.checkpoints = {step: group for step, group in checkpoints(ledger.case).items() if step in steps}
         self._end = [e for e in final(ledger.case) if e.on_contents]
         self._follower = Sessions(ledger)
-        self._never_held = {e for group in self.checkpoints.values() for e in group}
+        self._on_the_way = [e for group in self.checkpoints.values() for e in group]
+        self._held: set[Expectation] = set()  # at any moment
+        self._met: set[str] = set()  # the checkpoints of which all was held at one
         self._sessions: list[Session] = []
         self.doubts: list[str] = []
 
     def before(self, observation: Observation) -> None:
         self._follower.before(observation)
-        if observation.event in (Event.WRITTEN, Event.EDITED):
+        if self.checkpoints and observation.event in (Event.WRITTEN, Event.EDITED):
             self._look()
 
     def judge(self, wanted: Sequence[Expectation]) -> list[Check]:
@@ -54,8 +56,11 @@ class SwitchOffs:
         return self._fair(checks, ends)
 
     def _look(self) -> None:
-        check = self._ledger.check
-        self._never_held = {e for e in self._never_held if check(e).verdict is not Verdict.PASS}
+        held = {e for e in self._on_the_way if self._ledger.check(e).verdict is Verdict.PASS}
+        met = {step for step, group in self.checkpoints.items() if held.issuperset(group)}
+        self._held |= held
+        self._met |= met
+        self._follower.note_met(met)
 
     def _check(self, expectation: Expectation, session: Session | None) -> Check:
         ledger = self._ledger
@@ -96,8 +101,10 @@ class SwitchOffs:
         return min(filter(None, ways), key=unannounced, default=None)
 
     def _certain(self) -> set[int]:
-        changes = bool(self._ledger.held_already()[1])
-        return certain_ends(self._sessions, lambda session: changes and self._meets(self._end, session))
+        changes, last = bool(self._ledger.held_already()[1]), self._sessions[-1].files
+        return certain_ends(
+            self._sessions, lambda s: changes and s.files != last and self._meets(self._end, s)
+        )
 
     def _unmatched(self, wanted: Sequence[Expectation]) -> list[Check]:
         """Only the card as it is now can be judged: for one moment that was asked for, and with no blame."""
@@ -147,15 +154,28 @@ class SwitchOffs:
         if fails_last and (doubt := self._why_not_over(pairs, announces)):
             self.doubts.append(doubt)
             excused |= {e for e in failed if e.at in closing or guessed}
-        if guessed or not sessions[0].written:
-            if late := {e for e in failed if e.at not in closing and e not in self._never_held} - excused:
-                self.doubts.append(
-                    f"The card held what step {min(e.at or '' for e in late)} demands, but not at the reset "
-                    "that was taken for its switch-off. That may have been an extra one, with flight mode "
-                    f"for the switch-off; {_AGAIN}, with real power cycles"
-                )
-            excused |= late
+        early = [e for e in failed if e.at not in closing and e not in excused]
+        if misplaced := [e for e in early if self._may_be_misplaced(e, pairs, guessed)]:
+            self.doubts.append(
+                f"The switch-off of step {misplaced[0].at} cannot be placed for sure, as with flight mode and "
+                f"an extra reset, and the card was right for it at another time; {_AGAIN}, with real power "
+                "cycles"
+            )
+        excused.update(misplaced)
         return [self._ledger.excused(check) if check.expectation in excused else check for check in checks]
+
+    def _may_be_misplaced(
+        self, failed: Expectation, pairs: list[tuple[Period, Session]], guessed: bool
+    ) -> bool:
+        """Whether a checkpoint may have been judged before its switch-off, or after the ME had gone on."""
+        session = next(session for period, session in pairs if period.step == failed.at)
+        if (guessed or not pairs[0][1].written) and failed in self._held:
+            return True
+        if not pairs[-1][1].terminated and (failed.at in self._met or self._meets(self._end, session)):
+            return True
+        # After flight mode, the writes that follow the ME's announcement may be those of its next start.
+        now = session.files.get(self._ledger.holder(failed.path))
+        return failed.at in session.met and now is not None and now.data != failed.initial.data
 
     def _why_not_over(self, pairs: list[tuple[Period, Session]], announces: bool) -> str:
         """Why the ME may not have come to the last moment that is judged."""
