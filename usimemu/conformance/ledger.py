@@ -49,6 +49,10 @@ class Ledger:
         return Event.USIM_SELECTED in self._signs or not self.case.card.gsm
 
     @property
+    def was_used(self) -> bool:
+        return bool(self.read or self.written or self._perhaps_written)
+
+    @property
     def wrote_nothing(self) -> bool:
         """Whether an ME read the card, and nobody wrote to it."""
         return bool(self.read) and not (self.written or self._perhaps_written)
@@ -170,16 +174,6 @@ class Ledger:
         if self.case.commands and self.read:
             return False
         return not self.written and not any(e.read and self.holder(e.path) in self.read for e in expectations)
-
-    def why_nobody_came(self, untouched: bool) -> str:
-        """For a card that gives no ground for blame, since no ME may have had it."""
-        if not self.has_history and untouched:
-            return (
-                "The card is as the case starts it, and keeps no history; put it into the ME and run the case"
-            )
-        if self.has_history and not (self.read or self.written or self._perhaps_written):
-            return "No ME has read or written this card; give it to the ME, run the case, and judge again"
-        return ""
 
     def _compared(
         self, expectation: Expectation, contents: Contents | None, first: Contents | None, authenticated: bool

@@ -8,11 +8,11 @@ from itertools import islice, product
 
 from usimemu.coding.identities import Guti, Lai, Plmn, Rai, Tai
 from usimemu.coding.identities_5g import Guti5g, Tai5g
-from usimemu.conformance.case import ONLY_VARIANT, Case
+from usimemu.conformance.account import PROTECTED
+from usimemu.conformance.case import Case
 from usimemu.conformance.verdict import Check, Difference, Result, Verdict
 from usimemu.errors import InputError
 
-_PROTECTED = "protected"
 _MOST_TRIES = 16
 # The fields whose values the network chooses, each with the kinds that it may be of.
 _CHOSEN = {
@@ -32,17 +32,11 @@ def passing_options(result: Result, judge: Callable[[Case], Result]) -> Iterator
         yield settings
         return
     for variant in case.file.variants:
-        if variant != case.variant and (_PROTECTED in variant) == (_PROTECTED in case.variant):
+        if variant != case.variant and (PROTECTED in variant) == (PROTECTED in case.variant):
             with suppress(InputError):
                 if (settings := _settings(judge(case.file.case(variant, case.overrides)), judge)) is not None:
                     yield f"--variant {variant} {settings}".strip()
                     return
-
-
-def protected_variant(case: Case) -> str | None:
-    """The variant that differs from the case's by authenticating before it rejects."""
-    own = _PROTECTED if case.variant == ONLY_VARIANT else f"{case.variant}-{_PROTECTED}"
-    return own if own in case.file.variants else None
 
 
 def _settings(result: Result, judge: Callable[[Case], Result]) -> str | None:

@@ -9,13 +9,23 @@ from usimemu.conformance.case import Case
 from usimemu.conformance.compare import keys_in, says_the_same
 from usimemu.conformance.ledger import Ledger
 from usimemu.conformance.moments import periods
-from usimemu.conformance.verdict import Check, Verdict
+from usimemu.conformance.verdict import Check, Result, Verdict
 from usimemu.errors import InputError
 from usimemu.files.lookup import codec_of, find
 
 
-def another_card(ledger: Ledger) -> str:
-    """Why this is not the case's card, and what to do; empty if nothing shows that."""
+def wrong_card(ledger: Ledger, result: Result) -> str:
+    """Why this is not the card that an ME had in the case, and what to do; empty if nothing shows that."""
+    if slip := _another_card(ledger):
+        return slip
+    if not ledger.has_history and result.untouched:
+        return "The card is as the case starts it, and keeps no history; put it into the ME and run the case"
+    if ledger.has_history and result.checks and not ledger.was_used:
+        return "No ME has read or written this card; give it to the ME, run the case, and judge again"
+    return ""
+
+
+def _another_card(ledger: Ledger) -> str:
     case, prepared_for = ledger.case, ledger.evidence.prepared_for
     if prepared_for and prepared_for.lower() != case.id.lower():
         return (

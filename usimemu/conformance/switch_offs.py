@@ -157,9 +157,9 @@ class SwitchOffs:
         early = [e for e in failed if e.at not in closing and e not in excused]
         if misplaced := [e for e in early if self._may_be_misplaced(e, pairs, guessed)]:
             self.doubts.append(
-                f"The switch-off of step {misplaced[0].at} cannot be placed for sure, as with flight mode and "
-                f"an extra reset, and the card was right for it at another time; {_AGAIN}, with real power "
-                "cycles"
+                f"The switch-off of step {misplaced[0].at} cannot be placed for sure, as with flight mode "
+                f"and an extra reset, and the card was right for it at another time; {_AGAIN}, with real "
+                "power cycles"
             )
         excused.update(misplaced)
         return [self._ledger.excused(check) if check.expectation in excused else check for check in checks]

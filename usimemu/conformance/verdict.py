@@ -109,6 +109,9 @@ class CommandCheck(NamedTuple):
     clause: str = ""
     purposes: tuple[str, ...] = ()
 
+    def excused(self) -> CommandCheck:
+        return self._replace(verdict=Verdict.INCONCLUSIVE) if self.verdict is Verdict.FAIL else self
+
     def to_json(self) -> dict[str, Any]:
         return {**self._asdict(), "verdict": self.verdict.value, "purposes": list(self.purposes)}
 
@@ -161,6 +164,14 @@ class Result(NamedTuple):
         judged = {unobserved_step(check.step, check.text) for check in steps}
         left = tuple(text for text in self.not_observed if text not in judged)
         return self._replace(steps=steps, not_observed=left)
+
+    def excused(self, doubt: str) -> Result:
+        """With no failure of the card's files or commands, for the one reason `doubt`."""
+        checks, commands = (
+            tuple(each.excused() for each in self.checks),
+            tuple(each.excused() for each in self.commands),
+        )
+        return self._replace(checks=checks, commands=commands, doubts=(doubt,))
 
     def _purpose(self, number: str) -> Verdict | None:
         case = self.case
