@@ -1,4 +1,4 @@
-"""`usimemu run`: play cases with the reference ME."""
+"""`usimemu run`: play cases with the reference ME, or one with a real ME."""
 
 from __future__ import annotations
 
@@ -6,26 +6,20 @@ import time
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import click
 
-from usimemu.auth.credentials import Credentials
 from usimemu.bench.hands import require_virtual_card
 from usimemu.bench.runner import Run, run_case
-from usimemu.card.key_store import credentials_of
-from usimemu.card.model import CardData
 from usimemu.conformance.library import every_case, load_case
-from usimemu.conformance.prepare import prepare_card, prepare_image
 from usimemu.conformance.steps.me_settings import changed_settings
 from usimemu.conformance.steps.script import Script, playable_script
 from usimemu.conformance.verdict import Verdict
-from usimemu.errors import CardError, InputError, LinkError, MissingFileError, StorageError
+from usimemu.errors import InputError, StorageError
 from usimemu.me.faults import FAULTS, parts_for
 from usimemu.reports.report import Report
 from usimemu.storage.disk import is_there
-from usimemu.storage.images.image import create_image, is_part_of_image, read_image
-from usimemu.storage.personalise import personalise
+from usimemu.storage.images.image import is_part_of_image
 from usimemu.terminal.address import CardAddress
 from usimemu.terminal.virtual import VirtualLink
 from usimemu.trace.recorder import open_recorder
@@ -38,31 +32,16 @@ from .common import (
     complete_case,
     completing,
     json_option,
-    open_card,
+    parse_host_port,
+    parsed_by,
     pin_option,
     show_secrets_option,
 )
-from .output import say_json, say_table, warn
+from .output import say, say_json, say_table, warn
 from .reports import finish, refuse_clashes, report_options, write_reports
+from .run_cards import Access
 from .run_output import chart_of, say_run, say_summary
-from .verdict_output import EXIT_STATUS
-
-
-class _Access(NamedTuple):
-    """What the user knows of the card."""
-
-    keys: dict[str, Any]  # as `personalise` takes them
-    pin: bytes | None
-    adm: bytes | None
-    force_adm: bool
-
-    def with_keys(self, data: CardData) -> CardData:
-        data = data.copy()
-        personalise(data, **self.keys)
-        return data
-
-    def credentials(self, data: CardData) -> Credentials | None:
-        return credentials_of(self.with_keys(data))
+from .verdict_output import EXIT_STATUS, say_result
 
 
 @click.command("run")
@@ -90,6 +69,38 @@ class _Access(NamedTuple):
     help="Change a setting of the reference ME, as in a case's 'me', such as --me lenient=yes.",
 )
 @click.option("--list-faults", is_flag=True, help="List the faults, and do nothing else.")
+@click.option(
+    "--s1ap",
+    metavar="ADDRESS[:PORT]",
+    help="Play to a real ME: listen there for eNBs, as their MME. An image given as --card is served too.",
+)
+@click.option(
+    "--hook",
+    metavar="COMMAND",
+    help="With --s1ap: run this for each task of the operator, which it finds in USIMEMU_ACTION, "
+    "USIMEMU_CELL, USIMEMU_PLMN, USIMEMU_TAC and other variables.",
+)
+@click.option(
+    "--time-scale",
+    metavar="FACTOR",
+    type=float,
+    help="With --s1ap: how many times slower than the clock the radio runs.",
+)
+@click.option(
+    "--timeout",
+    metavar="SECONDS",
+    type=float,
+    help="With --s1ap: the longest wait for an eNB or for the hook. Default: 120.",
+)
+@click.option(
+    "--vpcd",
+    metavar="HOST:PORT",
+    callback=parsed_by(parse_host_port),
+    help="With --s1ap: where vpcd listens. Default: 127.0.0.1:35963.",
+)
+@click.option(
+    "--sap", metavar="SOCKET", type=PATH, help="With --s1ap: serve the card over SAP, in place of vpcd."
+)
 @click.option("--ki", metavar="HEX", help="The card's K. Default: an image's own, else the case's.")
 @click.option("--opc", metavar="HEX", help="The card's OPc, for Milenage.")
 @click.option("--op", metavar="HEX", help="OP, in place of OPc.")
@@ -121,6 +132,12 @@ def command(
     fault: str | None,
     me_settings: tuple[str, ...],
     list_faults: bool,
+    s1ap: str | None,
+    hook: str | None,
+    time_scale: float | None,
+    timeout: float | None,
+    vpcd: tuple[str, int] | None,
+    sap: Path | None,
     pin: bytes | None,
     adm: bytes | None,
     force_adm: bool,
@@ -134,7 +151,7 @@ def command(
 ) -> None:
     """Play cases with the reference ME and a scripted network, and judge messages and card.
 
-    One case shows its timeline; several show a table.
+    One case shows its timeline; several show a table. With --s1ap the ME is a real one, behind an eNB.
 
     \b
     Examples:
@@ -142,6 +159,7 @@ def command(
       usimemu run 9.2.1.2.9 --variant geran --fault keep-guti
       usimemu run 9.2.1.2.9 --nas-pcap attach.pcapng
       usimemu run --all --junit results.xml --html report.html
+      usimemu run 9.2.1.2.9 --s1ap 127.0.1.100 --card card.usim --nas-pcap run.pcapng
     """
     if list_faults:
         say_table([[name, found.summary] for name, found in FAULTS.items()])
@@ -150,22 +168,34 @@ def command(
         raise click.UsageError("give the IDs of cases, or --all; 'usimemu cases' lists them")
     # All that can be refused is refused before a card or a trace is touched.
     parts_for(fault)
-    cases = (
-        every_case(variant, settings) if everything else [load_case(i, variant, settings) for i in case_ids]
-    )
-    scripts = [playable_script(case) for case in cases]
+    address = None if card is None else CardAddress.parse(card)
+    if s1ap is not None:
+        from . import run_s1ap
+
+        if len(case_ids) != 1 or fault or me_settings:
+            raise click.UsageError(
+                "--s1ap plays one case to a real ME, so it takes no --all, --fault or --me"
+            )
+        lab = run_s1ap.Options(s1ap, hook, time_scale, timeout, vpcd, sap)
+        lab.check(address)
+        scripts = [run_s1ap.script_for(case_ids[0], variant, settings)]
+    elif any(option is not None for option in (hook, time_scale, timeout, vpcd, sap)):
+        raise click.UsageError("--hook, --time-scale, --timeout, --vpcd and --sap need --s1ap")
+    else:
+        named = (load_case(name, variant, settings) for name in case_ids)
+        scripts = [playable_script(case) for case in (every_case(variant, settings) if everything else named)]
+    cases = [script.case for script in scripts]
     if me_settings:
         pairs = {name.strip(): value.strip() for name, _, value in (t.partition("=") for t in me_settings)}
         scripts = [script._replace(settings=changed_settings(script.settings, pairs)) for script in scripts]
-    access = _Access(keys, pin, adm, force_adm)
+    access = Access(keys, pin, adm, force_adm)
     access.credentials(cases[0].card)
-    address = None if card is None else CardAddress.parse(card)
     for script in scripts if address and not address.image else ():
         require_virtual_card(script)
     if trace and address and address.image and is_part_of_image(trace, address.image):
         raise InputError(f"{trace} is the card's image; give the trace another name")
     sources = [address.image if address else None, *(case.file.path for case in cases)]
-    refuse_clashes((trace, nas_pcap, junit, html), sources)
+    refuse_clashes((trace, nas_pcap, junit, html, sap), sources)
     if nas_pcap:
         from usimemu.bench.capture import check_capture, write_capture
 
@@ -174,15 +204,20 @@ def command(
     runs: list[Run] = []
     with open_recorder(trace, show_secrets=show_secrets, warn=warn) as recorder:
         start = began = time.time()
-        for run in _play(scripts, address, fault, access):
+        played = _play(scripts, address, fault, access)
+        if s1ap is not None:
+            with open_recorder(nas_pcap, show_secrets=show_secrets, warn=warn) as capture:
+                run, start = run_s1ap.play(scripts[0], lab, address, access, capture, quiet=as_json)
+            played = iter([run])
+        for run in played:
             runs.append(run)
             for record in run.card_records(start) if trace else ():
                 recorder.record(record)
             start += run.seconds
 
-    reports = [Report(run.result, chart_of(run) if html else (), simulated=True) for run in runs]
+    reports = [Report(run.result, chart_of(run) if html else (), simulated=s1ap is None) for run in runs]
     problems = write_reports(reports, junit, html)
-    if nas_pcap:
+    if nas_pcap and s1ap is None:
         try:
             write_capture(nas_pcap, runs, began, show_secrets=show_secrets, warn=warn)
         except (InputError, StorageError) as error:
@@ -192,6 +227,9 @@ def command(
     if as_json:
         results = [run.result.to_json() | {"fault": run.fault} for run in runs]
         say_json({"verdict": verdict.value, "results": results})
+    elif s1ap is not None:
+        say()
+        say_result(runs[0].result)
     elif len(runs) == 1:
         say_run(runs[0])
     else:
@@ -200,46 +238,18 @@ def command(
 
 
 def _play(
-    scripts: list[Script], address: CardAddress | None, fault: str | None, access: _Access
+    scripts: list[Script], address: CardAddress | None, fault: str | None, access: Access
 ) -> Iterator[Run]:
-    if address is None:
-        for script in scripts:
-            yield run_case(script, VirtualLink.in_memory(access.with_keys(script.case.card)), fault=fault)
-    elif address.image:
-        yield from _on_image(scripts, address.image, fault, access)
-    else:
-        yield from _on_card(scripts, address, fault, access)
-
-
-def _on_image(scripts: list[Script], path: Path, fault: str | None, access: _Access) -> Iterator[Run]:
-    """An image that is there is prepared and keeps its keys. One that is not is made anew for each case."""
-    existed = is_there(path)
+    existed = bool(address and address.image and is_there(address.image))
     for number, script in enumerate(scripts):
         case = script.case
-        if existed:
-            credentials = access.credentials(read_image(path).data)
-            for warning in prepare_image(path, case).warnings:
-                warn(warning)
+        if address is None:
+            yield run_case(script, VirtualLink.in_memory(access.with_keys(case.card)), fault=fault)
+        elif address.image:
+            credentials = access.ready_image(address.image, case, keep=existed, overwrite=number > 0)
+            with closing(VirtualLink.to_image(address.image)) as link:
+                yield run_case(script, link, fault=fault, credentials=credentials)
         else:
-            credentials = None
-            create_image(path, access.with_keys(case.card), case.preparation, overwrite=number > 0)
-        with closing(VirtualLink.to_image(path)) as link:
-            yield run_case(script, link, fault=fault, credentials=credentials)
-
-
-def _on_card(
-    scripts: list[Script], address: CardAddress, fault: str | None, access: _Access
-) -> Iterator[Run]:
-    for script in scripts:
-        try:
-            with open_card(address, writing=True, pin=access.pin) as client:
-                for warning in prepare_card(
-                    client, script.case, adm=access.adm, force_adm=access.force_adm
-                ).warnings:
-                    warn(warning)
-                credentials = access.credentials(script.case.card)
-                yield run_case(script, client.link, fault=fault, credentials=credentials, pin=access.pin)
-        except MissingFileError:
-            raise
-        except CardError as error:  # such as a wrong key, which is no failure of the ME
-            raise LinkError(str(error)) from None
+            with access.ready_card(address, case) as card:
+                credentials = access.credentials(case.card)
+                yield run_case(script, card, fault=fault, credentials=credentials, pin=access.pin)

@@ -18,7 +18,7 @@ from usimemu.coding.keys import PIN1
 from usimemu.coding.path import FilePath
 from usimemu.conformance.case import Case, Step
 from usimemu.conformance.evidence import of_trace, read_judged_files
-from usimemu.conformance.judge import judge
+from usimemu.conformance.steps.joint import judge_card
 from usimemu.conformance.steps.judge import StepJudge
 from usimemu.conformance.steps.outcome import StepsOutcome
 from usimemu.conformance.steps.script import Script, playable_script
@@ -92,19 +92,16 @@ class Inspection:
             observations=chain(evidence.observations, last), why_unseen=lambda _: "the card did not give it"
         )
         reached = case._replace(expectations=due, commands=case.commands if finished else ())
-        result = judge(reached, evidence, self._moments)
+        result = judge_card(reached, evidence, outcome, moments=self._moments)
         unseen = [
             f"{name_of(e.path)} at {f'step {e.at}' if e.at else 'the end'}: {e.describe()}"
             for e in case.expectations
             if e not in due
         ]
-        result = result._replace(case=case, not_observed=(*result.not_observed, *unseen))
-        return with_outcome(result if finished else result._replace(notes=()), outcome)
-
-
-def with_outcome(result: Result, outcome: StepsOutcome) -> Result:
-    notes = [] if outcome.finished else [f"The run stopped at step {outcome.stopped_at}."]
-    return result.with_steps(outcome.checks)._replace(notes=(*notes, *outcome.notes, *result.notes))
+        notes = (
+            result.notes if finished else (f"The run stopped at step {outcome.stopped_at}.", *outcome.notes)
+        )
+        return result._replace(case=case, not_observed=(*result.not_observed, *unseen), notes=notes)
 
 
 def run_case(

@@ -1,0 +1,204 @@
+"""Whatever an eNB or the operator does wrong, the ME is not blamed, and nothing passes unseen."""
+
+import random
+
+import pytest
+
+from support.enb import Enb, Rig, build
+from usimemu.coding.identities import Tai
+from usimemu.conformance.library import load_case
+
+ON = "cells: A, power: on, receive: ATTACH REQUEST"
+REJECTED = (ON, "reject: 11, release: yes", "silence: 30, check: yes")
+CAUSE = {"Cause": ("misc", "om-intervention")}
+
+
+def stop_of(result):
+    step = next(step for step in result.steps if step.verdict != "pass")
+    assert result.verdict == step.verdict == "inconclusive"
+    return step.step, step.reason
+
+
+def restart(rig, *, unnoticed=False):
+    cell, enb = next(iter(rig.radio.enbs.items()))
+    if unnoticed:
+        enb.stalled = True
+    else:
+        enb.line.close()
+    rig.radio.enbs[cell] = Enb(enb.number, enb.tai, rig.radio.connect)
+
+
+def on_hearing(rig, name, happen):
+    """In place of what the eNB would do with that PDU."""
+    take = rig.radio.take
+    code = {"InitialContextSetupRequest": 9, "DownlinkNASTransport": 11, "UEContextReleaseCommand": 23}[name]
+    rig.radio.take = lambda enb, data: happen(enb) if data[1] == code else take(enb, data)
+
+
+@pytest.mark.parametrize(
+    ("mishap", "reason"),
+    [
+        (lambda rig: rig.enb.line.send(b"GET / HTTP/1.0"), "sent 14 bytes that are not S1AP"),
+        (lambda rig: rig.enb.line.send(b""), "sent 0 bytes that are not S1AP"),
+        (lambda rig: rig.enb.send("InitialUEMessage", {}), "InitialUEMessage without its ENB-UE-S1AP-ID"),
+        (lambda rig: rig.enb.line.close(), "has lost its association, while the case needs cell A"),
+        (lambda rig: restart(rig, unnoticed=True), "has restarted"),
+        (lambda rig: setattr(rig.enb, "stalled", True), "has stalled"),
+        (lambda rig: setattr(rig.live.lab, "interruption", "the run was interrupted"), "interrupted"),
+    ],
+)
+def test_a_silence_does_not_pass_when_the_enb_fails(rig_of, mishap, reason):
+    rig = rig_of(*REJECTED)
+    rig.at(10, lambda: mishap(rig))
+    step, found = stop_of(rig.play())
+    assert step == "3" and reason in found
+
+
+@pytest.mark.parametrize(
+    ("name", "happen", "reason"),
+    [
+        ("InitialContextSetupRequest", lambda enb: None, "did not set up the ME's context"),
+        ("UEContextReleaseCommand", lambda enb: None, "did not release the ME"),
+        ("DownlinkNASTransport", lambda enb: setattr(enb, "stalled", True), "has stalled"),
+        (
+            "InitialContextSetupRequest",
+            lambda enb: enb.send("InitialContextSetupFailure", enb.ids | CAUSE),
+            "could not set up the ME's context: om-intervention",
+        ),
+        (
+            "InitialContextSetupRequest",
+            lambda enb: enb.send("UEContextReleaseRequest", enb.ids | CAUSE),
+            "has ended the connection (om-intervention) before the ME answered ATTACH ACCEPT",
+        ),
+        (
+            "DownlinkNASTransport",
+            lambda enb: enb.send("Reset", CAUSE | {"ResetType": ("s1-Interface", "reset-all")}),
+            "has reset the connection before the ME answered AUTHENTICATION REQUEST",
+        ),
+    ],
+)
+def test_an_answer_that_the_enb_lost_is_not_the_mes_fault(rig_of, name, happen, reason):
+    rig = rig_of(ON, "register: {guti: $guti2}, check: yes")
+    on_hearing(rig, name, happen)
+    step, found = stop_of(rig.play())
+    assert step == "2" and reason in found
+
+
+def test_a_reset_that_loses_nothing_is_acknowledged(rig_of):
+    rig = rig_of(*REJECTED)
+    item = "UE-associatedLogicalS1-ConnectionItem", {"eNB-UE-S1AP-ID": 9}
+    part = "partOfS1-Interface", [{"id": 91, "criticality": "reject", "value": item}]
+    rig.at(10, lambda: rig.enb.send("Reset", CAUSE | {"ResetType": part}))
+    assert rig.play().verdict == "pass"
+    acknowledgement = next(elements for name, elements in rig.enb.heard if name == "ResetAcknowledge")
+    assert [each["value"] for each in acknowledgement["UE-associatedLogicalS1-ConnectionListResAck"]] == [
+        item
+    ]
+
+
+@pytest.mark.parametrize("unnoticed", [False, True])
+def test_the_operator_may_restart_the_enb_with_the_me(unnoticed):
+    rig = Rig(load_case("9.2.1.2.9", "eutran"))
+    do = rig.radio.do
+
+    def with_restart(variables):
+        if variables["ACTION"] == "power-on":
+            restart(rig, unnoticed=unnoticed)
+        do(variables)
+
+    rig.radio.do = with_restart
+    assert rig.play().verdict == "pass"
+
+
+def test_an_enb_may_become_another_cell_without_a_restart():
+    rig = Rig(load_case("9.2.1.2.9", "eutran"))
+    do = rig.radio.do
+
+    def reconfigure(variables):
+        if variables["CELL"] == "I" and variables["ACTION"] == "cell-off":
+            return
+        if variables["CELL"] != "G":
+            do(variables)
+            return
+        old, new = rig.radio.cells["I"], rig.radio.cells["G"]
+        enb = rig.radio.enbs[new] = rig.radio.enbs.pop(old)
+        enb.tai = new.tai
+        enb.send("ENBConfigurationUpdate", enb.areas())
+        rig.radio.air.levels = {new: rig.radio.air.levels[old]}
+        rig.radio.me.session.settle()
+
+    rig.radio.do = reconfigure
+    assert rig.play().verdict == "pass"
+
+
+def test_an_enb_in_another_area_is_refused_with_what_the_case_needs(rig_of):
+    rig, enbs = rig_of(*REJECTED), []
+    rig.radio.do = lambda _: enbs.append(Enb(1, Tai.parse("001-01/0007"), rig.radio.connect))
+    step, reason = stop_of(rig.play())
+    assert "PLMN 001-01, TAC 0007, which is no cell of this case (cell A has PLMN 001-01, TAC 0001)" in reason
+    assert (step, [name for name, _ in enbs[0].heard]) == ("1", ["S1SetupFailure"])
+
+
+@pytest.mark.parametrize(
+    ("skipped", "served", "reason"),
+    [
+        ("cell-on", True, "no eNB has set up cell A (PLMN 001-01, TAC 0001) within 120 s"),
+        ("power-on", True, "the ME has not used the card within 120 s"),
+        ("power-on", False, "no ME with the IMSI 001010123456789 has reached an eNB"),
+    ],
+)
+def test_a_task_that_was_not_done(rig_of, skipped, served, reason):
+    rig = rig_of(*REJECTED, served=served)
+    do = rig.radio.do
+    rig.radio.do = lambda variables: variables["ACTION"] == skipped or do(variables)
+    assert reason in stop_of(rig.play())[1]
+
+
+def test_a_cell_that_was_left_on(rig_of):
+    rig = rig_of("cells: A", "cells: B, power: on", "receive: {message: ATTACH REQUEST, cell: B}, check: yes")
+    do = rig.radio.do
+    rig.radio.do = lambda variables: variables["ACTION"] == "cell-off" or do(variables)
+    assert "TAC 0001, which the case does not have on the air" in stop_of(rig.play())[1]
+
+
+def test_cells_that_come_up_one_by_one_leave_the_me_no_choice():
+    rig = Rig(load_case("9.2.1.2.13", "eutran"))
+    do = rig.radio.do
+    rig.radio.do = lambda variables: do(variables | {"MORE": ""})
+    assert stop_of(rig.play()) == (
+        "8",
+        "the ME chose a cell before cell L was on the air; bring the cells of a step up together",
+    )
+
+
+def test_damaged_pdus_never_give_a_traceback(write_case):
+    case, chance = load_case(write_case(ON, "register: {guti: $guti2}, check: yes")), random.Random(1)
+    verdicts = set()
+    for turn in range(28):
+        rig = Rig(case)
+        receive, left = rig.wire.receive, [turn % 7]
+
+        def damaging(seconds, receive=receive, left=left):
+            arrival = receive(seconds)
+            left[0] -= arrival is not None
+            if arrival is None or left[0] != -1:
+                return arrival
+            data = bytearray(arrival.data)
+            data[chance.randrange(len(data))] ^= 1 << chance.randrange(8)
+            return arrival._replace(data=bytes(data))
+
+        rig.wire.receive = damaging
+        verdicts.add(rig.play().verdict)
+    assert {"pass", "inconclusive"} <= verdicts
+
+
+def test_rubbish_from_elsewhere_does_not_end_a_run(rig_of):
+    rig = rig_of(*REJECTED)
+
+    class Bystander:
+        stalled, heard = True, []
+
+    rig.at(5, lambda: rig.radio.connect(Bystander).send(b"\xff" * 40))
+    rig.at(6, lambda: rig.radio.connect(Bystander).send(build("UEContextReleaseRequest", CAUSE)))
+    assert rig.play().verdict == "pass"
+    assert [name for name, _ in Bystander.heard] == ["ErrorIndication"] * 2
