@@ -24,7 +24,8 @@ from usimemu.conformance.judge import judge
 from usimemu.conformance.library import for_subscriber, load_case
 from usimemu.conformance.verdict import Result, Verdict
 from usimemu.errors import InputError, LinkError, suggestion
-from usimemu.files.codec import Typed
+from usimemu.files.codec import RAW, Typed
+from usimemu.files.codecs.or_hex import OrHex
 from usimemu.files.editing import unit_of, with_bytes, with_value
 from usimemu.files.history import Event
 from usimemu.files.lookup import codec_of
@@ -160,10 +161,9 @@ class VirtualCard:
     def fields(self, file: str, *, record: int | None = None) -> dict[str, str]:
         """A file's fields, or those of a record, as `usimemu read` names and shows them."""
         path, contents = self._card.data.find(file)
-        return {
-            field.name: field.text
-            for field in codec_of(path).decode(unit_of(path, contents, record)[1]).fields
-        }
+        codec, unit = codec_of(path), unit_of(path, contents, record)[1]
+        codecs = (codec, RAW) if isinstance(codec, OrHex) else (codec,)  # these once had only `data`
+        return {field.name: field.text for each in codecs for field in each.decode(unit).fields}
 
     def write(
         self, file: str, value: bytes | Typed, *, record: int | None = None, refresh: str = "none"

@@ -29,4 +29,3 @@ files:
   DF_GSM/EF_ECC: [112, 911]
   # The SIM's phone book, as a 3G terminal looks for it.
   DF_TELECOM/DF_PHONEBOOK/EF_PBR:
-  DF_TELECOM/DF_PHONEBOOK/EF_ADN:

@@ -5,8 +5,15 @@ directories: [ADF_ISIM]
 
 files:
   EF_ICCID: 8900101000000000035
-  EF_UST: {on: [122, 123, 124, 125]}
+  EF_UST: {on: [17, 43, 45, 46, 51, 71, 122, 123, 124, 125]}
   EF_IST: [1]
+
+  # Optional files that most MEs read.
+  EF_HPLMNwAcT: [001-01]
+  EF_EHPLMN: [001-01]
+  EF_PNN: [{name: usimemu}]
+  EF_OPL: [{plmn: 001-01}]
+  EF_SPDI: [001-01]
 
   DF_SAIP/EF_SUCI_Calc_Info:
     schemes: ["A:1", "B:2", "null"]

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from usimemu.card.memory import Node
 from usimemu.card.session import Channel, RefusalError, Session, require_length
+from usimemu.card.store import Writer
 from usimemu.coding.access import Operation
 from usimemu.coding.apdu import CLASS_GSM, Command
 from usimemu.coding.fcp import Structure
 from usimemu.coding.status import Status
+from usimemu.errors import StorageError
+from usimemu.files.lookup import path_of
 
 _NEXT, _PREVIOUS, _ABSOLUTE = 2, 3, 4  # table 11.11
 _FORWARD, _BACKWARD, _ENHANCED = 4, 5, 6  # table 11.12
 _FROM_NEXT, _FROM_PREVIOUS = 6, 7  # table 11.13
+_SIM_ENTRIES, _CONTROL = path_of("DF_TELECOM/EF_ADN"), path_of("DF_TELECOM/EF_PBC")
+_BOOK_ENTRIES = path_of("DF_PHONEBOOK/EF_ADN").fid
 
 
 def read_record(session: Session, channel: Channel, command: Command) -> bytes:
@@ -37,7 +44,18 @@ def update_record(session: Session, channel: Channel, command: Command) -> bytes
     else:
         session.memory.write(node, (number - 1) * length, command.data, session.writer)
         _point(channel, node, pointer if mode == _ABSOLUTE else number)
+        if node.path == _SIM_ENTRIES and not session.owner:
+            _mark_modified(session, node, number)
     return b""
+
+
+def _mark_modified(session: Session, entries: Node, number: int) -> None:
+    """A terminal that knows only EF_ADN leaves the entry stale; EF_PBC says so (TS 31.102 4.4.2)."""
+    memory = session.memory
+    control, book = memory.nodes.get(_CONTROL), memory.nodes.get(_CONTROL.parent.child(_BOOK_ENTRIES))
+    if control and book and book.holder == entries.holder and number <= control.header.records:
+        with suppress(StorageError):  # the entry itself is stored
+            memory.write(control, (number - 1) * control.header.record_length, b"\x01", Writer.CARD)
 
 
 def increase(session: Session, channel: Channel, command: Command) -> bytes:

@@ -52,6 +52,21 @@ def encode_ucs2(text: str) -> bytes:
     return b"\x80" + text.encode("utf-16-be")
 
 
+def decode_septets(data: bytes, count: int, skip: int = 0) -> str:
+    """`count` characters of seven bits, packed as in a short message, but for the first `skip`."""
+    bits = int.from_bytes(data, "little")
+    return _characters(bytes(bits >> 7 * n & 0x7F for n in range(skip, min(count, 8 * len(data) // 7))), None)
+
+
+def encode_septets(text: str) -> tuple[bytes, int] | None:
+    """`text` packed, and the number of its septets; None if the SMS alphabet lacks a character."""
+    if not all(char in _CODES for char in text):
+        return None
+    codes = encode_alpha(text)
+    bits = sum(code << 7 * n for n, code in enumerate(codes))
+    return bits.to_bytes((7 * len(codes) + 7) // 8, "little"), len(codes)
+
+
 def _characters(data: bytes, base: int | None) -> str:
     """A byte with its top bit set counts from `base`, where there is one."""
     text = []

@@ -4,6 +4,7 @@ from usimemu.coding.path import USIM
 from usimemu.files.catalogue.gsm import gsm
 from usimemu.files.catalogue.listing import ADM, ALW, BER_TLV, CYCLIC, PIN, PIN2, Listing
 from usimemu.files.catalogue.telecom import telecom
+from usimemu.files.codecs import access_points, configuration, messages, phone_book
 from usimemu.files.codecs.directory import ARR
 from usimemu.files.codecs.keys import EPSNSC, KEYS
 from usimemu.files.codecs.location import EPSLOCI
@@ -62,12 +63,56 @@ link(telecom, 0x6F49, "4.2.29", on=(4, 89))  # EF_SDN
 link(telecom, 0x6F4B, "4.2.30", on=3)  # EF_EXT2
 link(telecom, 0x6F4C, "4.2.31", on=5)  # EF_EXT3
 like(telecom, 0x6F47, "4.2.32", on=11)  # EF_SMSR
-ef(0x6F80, "EF_ICI", "Incoming calls", "4.2.33", 44, sfi=0x14, initial="FF" * 37 + "0000000001", on=9, **_LOG)
-ef(0x6F81, "EF_OCI", "Outgoing calls", "4.2.34", 43, sfi=0x15, initial="FF" * 37 + "00000001", on=8, **_LOG)
+ef(
+    0x6F80,
+    "EF_ICI",
+    "Incoming calls",
+    "4.2.33",
+    44,
+    phone_book.ICI,
+    sfi=0x14,
+    initial="FF" * 37 + "0000000001",
+    on=9,
+    **_LOG,
+)
+ef(
+    0x6F81,
+    "EF_OCI",
+    "Outgoing calls",
+    "4.2.34",
+    43,
+    phone_book.OCI,
+    sfi=0x15,
+    initial="FF" * 37 + "00000001",
+    on=8,
+    **_LOG,
+)
 ef(0x6F82, "EF_ICT", "Incoming call time", "4.2.35", 3, COUNTER, on=9, **_TIMER)
 ef(0x6F83, "EF_OCT", "Outgoing call time", "4.2.36", 3, COUNTER, on=8, **_TIMER)
-ef(0x6F4E, "EF_EXT5", "Extension 5", "4.2.37", 13, records=2, update=PIN, initial="00", on=44)
-ef(0x6F4F, "EF_CCP2", "Bearer settings", "4.2.38", 15, records=2, sfi=0x16, update=PIN, on=14)
+ef(
+    0x6F4E,
+    "EF_EXT5",
+    "Extension 5",
+    "4.2.37",
+    13,
+    phone_book.EXTENSION,
+    records=2,
+    update=PIN,
+    initial="00",
+    on=44,
+)
+ef(
+    0x6F4F,
+    "EF_CCP2",
+    "Bearer settings",
+    "4.2.38",
+    15,
+    phone_book.BEARER,
+    records=2,
+    sfi=0x16,
+    update=PIN,
+    on=14,
+)
 like(gsm, 0x6FB5, "4.2.39", on=24)  # EF_eMLPP
 like(gsm, 0x6FB6, "4.2.40", on=25)  # EF_AAeM
 ef(0x6FC3, "EF_Hiddenkey", "Key to hidden entries", "4.2.42", 4, update=PIN, secret=True)
@@ -86,7 +131,7 @@ ef(
     initial="00",
     on=(2, 6, 34, 35),
 )
-ef(0x6F57, "EF_ACL", "Allowed APNs", "4.2.48", 64, update=PIN2, initial="00", on=35)
+ef(0x6F57, "EF_ACL", "Allowed APNs", "4.2.48", 64, access_points.ACL, update=PIN2, initial="00", on=35)
 like(gsm, 0x6F2C, "4.2.49", on=36)  # EF_DCK
 like(gsm, 0x6F32, "4.2.50", on=37)  # EF_CNL
 ef(
@@ -95,12 +140,13 @@ ef(
     "START values",
     "4.2.51",
     6,
+    configuration.START,
     sfi=0x0F,
     update=PIN,
     initial="F00000F00000",
     mandatory=True,
 )
-ef(0x6F5C, "EF_THRESHOLD", "Limit of START", "4.2.52", 3, sfi=0x10, mandatory=True)
+ef(0x6F5C, "EF_THRESHOLD", "Limit of START", "4.2.52", 3, configuration.THRESHOLD, sfi=0x10, mandatory=True)
 link(gsm, 0x6F61, "4.2.53", sfi=0x11, on=42)  # EF_OPLMNwAcT
 link(gsm, 0x6F62, "4.2.54", sfi=0x13, on=43)  # EF_HPLMNwAcT
 ef(0x6F06, "EF_ARR", "Access rules", "4.2.55", 64, ARR, records=1, sfi=0x17, read=ALW, mandatory=True)
@@ -124,18 +170,56 @@ link(gsm, 0x6FB1, "4.2.73", on=57)  # EF_VGCS
 link(gsm, 0x6FB2, "4.2.74", on=57)  # EF_VGCSS
 link(gsm, 0x6FB3, "4.2.75", on=58)  # EF_VBS
 link(gsm, 0x6FB4, "4.2.76", on=58)  # EF_VBSS
-ef(0x6FD4, "EF_VGCSCA", "Group call ciphers", "4.2.77", 20, initial="00" * 20, on=64)
-ef(0x6FD5, "EF_VBSCA", "Voice broadcast ciphers", "4.2.78", 20, initial="00" * 20, on=65)
+ef(
+    0x6FD4,
+    "EF_VGCSCA",
+    "Group call ciphers",
+    "4.2.77",
+    20,
+    configuration.GROUP_CIPHERS,
+    initial="00" * 20,
+    on=64,
+)
+ef(
+    0x6FD5,
+    "EF_VBSCA",
+    "Voice broadcast ciphers",
+    "4.2.78",
+    20,
+    configuration.GROUP_CIPHERS,
+    initial="00" * 20,
+    on=65,
+)
 ef(0x6FD6, "EF_GBABP", "GBA bootstrapping", "4.2.79", 64, update=PIN, on=68)
 ef(0x6FD7, "EF_MSK", "MBMS service key list", "4.2.80", 20, records=2, on=69)
 ef(0x6FD8, "EF_MUK", "MBMS user key list", "4.2.81", 40, records=2, on=69)
-ef(0x6FDA, "EF_GBANL", "GBA NAF list", "4.2.83", 128, records=2, on=68)
+ef(0x6FDA, "EF_GBANL", "GBA NAF list", "4.2.83", 128, configuration.NAF_KEY, records=2, on=68)
 ef(0x6FD9, "EF_EHPLMN", "Equivalent home networks", "4.2.84", 12, PLMNS, sfi=0x1D, on=71)
-ef(0x6FDB, "EF_EHPLMNPI", "EHPLMN presentation", "4.2.85", 1, initial="00", on=73)
-ef(0x6FDC, "EF_LRPLMNSI", "Network at switch-on", "4.2.86", 1, initial="00", on=74)
-ef(0x6FDD, "EF_NAFKCA", "NAF key centres", "4.2.87", 32, records=2, on=76)
-ef(0x6FDE, "EF_SPNI", "Provider icon", "4.2.88", 30, read=ALW, initial="00", on=78)
-ef(0x6FDF, "EF_PNNI", "Network icons", "4.2.89", 30, records=2, read=ALW, initial="00", on=79)
+ef(0x6FDB, "EF_EHPLMNPI", "EHPLMN presentation", "4.2.85", 1, configuration.PRESENTATION, initial="00", on=73)
+ef(
+    0x6FDC,
+    "EF_LRPLMNSI",
+    "Network at switch-on",
+    "4.2.86",
+    1,
+    configuration.FIRST_CHOICE,
+    initial="00",
+    on=74,
+)
+ef(0x6FDD, "EF_NAFKCA", "NAF key centres", "4.2.87", 32, configuration.HOST, records=2, on=76)
+ef(0x6FDE, "EF_SPNI", "Provider icon", "4.2.88", 30, configuration.ICON, read=ALW, initial="00", on=78)
+ef(
+    0x6FDF,
+    "EF_PNNI",
+    "Network icons",
+    "4.2.89",
+    30,
+    configuration.ICON,
+    records=2,
+    read=ALW,
+    initial="00",
+    on=79,
+)
 ef(0x6FE2, "EF_NCP-IP", "IP connectivity", "4.2.90", 100, records=1, on=80)
 ef(
     0x6FE3,
@@ -151,26 +235,81 @@ ef(
 )
 ef(0x6FE4, "EF_EPSNSC", "EPS security context", "4.2.92", 54, EPSNSC, records=1, sfi=0x18, update=PIN, on=85)
 ef(0x6FE6, "EF_UFC", "Toolkit facility control", "4.2.93", 32, read=ALW, initial="00" * 32)
-ef(0x6FE8, "EF_NASCONFIG", "NAS configuration", "4.2.94", 64, on=96)
-ef(0x6FE7, "EF_UICCIARI", "IMS application references", "4.2.95", 64, records=1, on=95)
-ef(0x6FEC, "EF_PWS", "Public warnings", "4.2.96", 1, read=ALW, initial="00", on=97)
+ef(0x6FE8, "EF_NASCONFIG", "NAS configuration", "4.2.94", 64, configuration.NAS_CONFIG, on=96)
+ef(
+    0x6FE7,
+    "EF_UICCIARI",
+    "IMS application references",
+    "4.2.95",
+    64,
+    configuration.NAMED_URI,
+    records=1,
+    on=95,
+)
+ef(0x6FEC, "EF_PWS", "Public warnings", "4.2.96", 1, messages.WARNINGS, read=ALW, initial="00", on=97)
 # These three need service 99 together with 2, 6 or 4.
 ef(0x6FED, "EF_FDNURI", "Fixed URIs", "4.2.97", 128, records=1, update=PIN2, on=99)
 ef(0x6FEE, "EF_BDNURI", "Barred URIs", "4.2.98", 128, records=1, update=PIN2, on=99)
 ef(0x6FEF, "EF_SDNURI", "Service URIs", "4.2.99", 128, records=1, on=(99, 112))
-ef(0x6FF0, "EF_IAL", "Allowed IMEIs", "4.2.100", 18, records=1, read=ADM, on=102)
-ef(0x6FF1, "EF_IPS", "Pairing status", "4.2.101", 4, structure=CYCLIC, records=5, read=ALW, on=102)
-ef(0x6FF2, "EF_IPD", "Paired devices", "4.2.102", 10, records=1, read=ADM, on=102)
+ef(0x6FF0, "EF_IAL", "Allowed IMEIs", "4.2.100", 18, configuration.DEVICE, records=1, read=ADM, on=102)
+ef(
+    0x6FF1,
+    "EF_IPS",
+    "Pairing status",
+    "4.2.101",
+    4,
+    configuration.PAIRING,
+    structure=CYCLIC,
+    records=5,
+    read=ALW,
+    on=102,
+)
+ef(0x6FF2, "EF_IPD", "Paired devices", "4.2.102", 10, configuration.DEVICE, records=1, read=ADM, on=102)
 ef(0x6FF3, "EF_ePDGId", "Home ePDG", "4.2.103", 60, ADDRESS, on=107)
-ef(0x6FF4, "EF_ePDGSelection", "ePDG selection", "4.2.104", 21, on=107)
+ef(0x6FF4, "EF_ePDGSelection", "ePDG selection", "4.2.104", 21, access_points.EPDG_SELECTION, on=107)
 ef(0x6FF5, "EF_ePDGIdEm", "Emergency ePDG", "4.2.104a", 60, ADDRESS, on=111)
-ef(0x6FF6, "EF_ePDGSelectionEm", "Emergency ePDG selection", "4.2.105", 21, on=111)
-ef(0x6FF7, "EF_FromPreferred", "Use of the From header", "4.2.106", 1, initial="00", on=114)
+ef(
+    0x6FF6,
+    "EF_ePDGSelectionEm",
+    "Emergency ePDG selection",
+    "4.2.105",
+    21,
+    access_points.EPDG_SELECTION,
+    on=111,
+)
+ef(
+    0x6FF7,
+    "EF_FromPreferred",
+    "Use of the From header",
+    "4.2.106",
+    1,
+    configuration.SWITCH,
+    initial="00",
+    on=114,
+)
 ef(0x6FF8, "EF_IMSConfigData", "IMS configuration", "4.2.107", 300, structure=BER_TLV, on=115)
 ef(0x6FFB, "EF_TVCONFIG", "TV configuration", "4.2.108", 64, records=1, read=ALW, on=116)
-ef(0x6FF9, "EF_3GPPPSDATAOFF", "PS data off", "4.2.109", 4, initial="00000000", on=117)
-ef(0x6FFA, "EF_3GPPPSDATAOFFservicelist", "PS data off services", "4.2.110", 64, records=1, on=118)
+ef(
+    0x6FF9,
+    "EF_3GPPPSDATAOFF",
+    "PS data off",
+    "4.2.109",
+    4,
+    configuration.DATA_OFF,
+    initial="00000000",
+    on=117,
+)
+ef(
+    0x6FFA,
+    "EF_3GPPPSDATAOFFservicelist",
+    "PS data off services",
+    "4.2.110",
+    64,
+    configuration.NAMED_URI,
+    records=1,
+    on=118,
+)
 ef(0x6FFC, "EF_XCAPConfigData", "XCAP configuration", "4.2.111", 300, structure=BER_TLV, on=120)
 ef(0x6FFD, "EF_EARFCNList", "Carriers for IoT", "4.2.112", 64, read=ALW, on=121)
 ef(0x6FFE, "EF_MuDMiDConfigData", "MuD and MiD configuration", "4.2.113", 300, structure=BER_TLV, on=134)
-ef(0x6F01, "EF_eAKA", "Enhanced AKA", "4.2.114", 1, read=ADM, initial="00")
+ef(0x6F01, "EF_eAKA", "Enhanced AKA", "4.2.114", 1, configuration.SWITCH, read=ADM, initial="00")

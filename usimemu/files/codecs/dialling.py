@@ -56,6 +56,9 @@ class _Address(Kind):
         return filled(bytes([length, _INTERNATIONAL if number[0] == "+" else _UNKNOWN]) + packed, raw)
 
 
+ADDRESS = _Address()
+
+
 class _SmsParameters(Layout):
     """A parameter counts only while its bit in `indicators` is 0."""
 
@@ -83,10 +86,10 @@ class _SmsParameters(Layout):
         return bytes(record)
 
 
-def _dialling_number(*more: Part) -> Layout:
+def dialling_number(*more: Part) -> Layout:
     return Layout(
         Part("name", REST, ALPHA),
-        Part("number", 12, _Address()),
+        Part("number", 12, ADDRESS),
         Part("capability", 1, OPTIONAL_HEX),
         Part("extension", 1, OPTIONAL_HEX),
         *more,
@@ -96,11 +99,11 @@ def _dialling_number(*more: Part) -> Layout:
     )
 
 
-DIALLING = _dialling_number()
-BARRED = _dialling_number(Part("comparison", 1, OPTIONAL_HEX))
+DIALLING = dialling_number()
+BARRED = dialling_number(Part("comparison", 1, OPTIONAL_HEX))
 SMSP = _SmsParameters(
     Part("destination", 12, _Address(counts_digits=True)),
-    Part("smsc", 12, _Address()),
+    Part("smsc", 12, ADDRESS),
     Part("protocol", 1),
     Part("coding", 1),
     Part("validity", 1),

@@ -18,7 +18,6 @@ from usimemu.files.codecs.kinds import (
     DIGITS,
     NETWORK,
     NONE,
-    NUMBER,
     OPTIONAL_HEX,
     Choice,
     Kind,
@@ -28,8 +27,9 @@ from usimemu.files.codecs.kinds import (
     is_none,
     unknown_field,
 )
-from usimemu.files.codecs.layout import REST, Layout, Part, about, list_fields
+from usimemu.files.codecs.layout import Layout, Part, about, list_fields
 from usimemu.files.codecs.location import AREA_CODE, EPS_STATUS, LocationLayout
+from usimemu.files.codecs.or_hex import or_hex
 from usimemu.files.codecs.tagged import Tagged
 
 _GUTI_HEADER = b"\x00\x0b\xf2"  # the length, then the type of identity
@@ -175,15 +175,14 @@ ROUTING_INDICATOR = Layout(
     brief=("routing_indicator",),
 )
 SUCI_CALC_INFO = _SuciCodec()
-AUTH_KEYS = Tagged(
-    {
-        0x80: Part("k_ausf", 32, OPTIONAL_HEX),
-        0x81: Part("k_seaf", 32, OPTIONAL_HEX),
-        0x82: Part("k_seaf_non3gpp", 32, OPTIONAL_HEX),
-        0x83: Part("sor_counter", 2, OPTIONAL_HEX),
-        0x84: Part("upu_counter", 2, OPTIONAL_HEX),
-    }
-)
-MULTIPLIER = Layout(
-    Part("multiplier", 1, NUMBER), Part("rfu", REST), default="multiplier", brief=("multiplier",)
+AUTH_KEYS = or_hex(
+    Tagged(
+        {
+            0x80: Part("k_ausf", 32, OPTIONAL_HEX),
+            0x81: Part("k_seaf", 32, OPTIONAL_HEX),
+            0x82: Part("k_seaf_non3gpp", 32, OPTIONAL_HEX),
+            0x83: Part("sor_counter", 2, OPTIONAL_HEX),
+            0x84: Part("upu_counter", 2, OPTIONAL_HEX),
+        }
+    )
 )

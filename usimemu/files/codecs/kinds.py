@@ -54,7 +54,7 @@ class Kind:
 
     def write(self, text: str, raw: bytes) -> bytes:
         """The bytes that take the place of `raw`."""
-        return blank(raw) if is_none(text) else parse_hex(text, size=len(raw))
+        return blank(raw) if is_none(text) else parse_hex(text, size=len(raw) or None)
 
     def load(self, raw: bytes) -> Any:
         """The value in a dataclass."""

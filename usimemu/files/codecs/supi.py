@@ -12,6 +12,7 @@ from usimemu.files.codec import Codec, Decoded, Field, Typed, named, single
 from usimemu.files.codecs.directory import unreadable
 from usimemu.files.codecs.kinds import NONE, blank, filled, is_blank, is_none, unknown_field
 from usimemu.files.codecs.layout import EMPTY
+from usimemu.files.codecs.or_hex import or_hex
 
 NSI, GLI, GCI = 1, 2, 3  # the SUPI types of TS 23.003 2.2B; their tags are 80, 81 and 82
 _TYPES = {"nsi": NSI, "gli": GLI, "gci": GCI}
@@ -78,4 +79,4 @@ class _SupiCodec(Codec):
         return current
 
 
-SUPI_NAI = _SupiCodec()
+SUPI_NAI = or_hex(_SupiCodec())

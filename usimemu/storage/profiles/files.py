@@ -31,6 +31,8 @@ _OF_CLONES = ("applet", "known", "pysim_name")
 _DEFINITION = ("hex", "value", "link", "absent", *_LAYOUT, *_HEADER, *_OF_CLONES)
 _NO_ACCESS = b"\x8c\x01\x00"
 _SUCI_FOR_ME, _SUCI_FOR_CARD = path_of("DF_5GS/EF_SUCI_Calc_Info"), path_of("DF_SAIP/EF_SUCI_Calc_Info")
+_PHONE_BOOKS, _ADN = find("EF_PBR"), path_of("DF_PHONEBOOK/EF_ADN").fid
+_TYPE_1 = [path_of(name).fid for name in ("EF_IAP", "EF_PBC", "EF_UID")]
 _AD = path_of("ADF_USIM/EF_AD")
 _CONTEXT_WITH_PLMN = 62  # bytes; the second record names its PLMN
 
@@ -77,6 +79,9 @@ class FileTree:
                 raise InputError(f"{reason}; switch it off, or keep it with 'unhonoured: [{number}]'")
         for path in promises.brought(self._services):
             self._present.setdefault(path, True)
+        for layout in _PHONE_BOOKS:
+            if self._is_present(layout) and not self._draft(layout).filled:
+                self._complete_phone_book(layout.parent)
         for path in promises.hidden(self._services):
             if path == _SUCI_FOR_ME and self._is_present(path) and self._draft(path).filled:
                 self._hand_suci_to_card()
@@ -92,6 +97,18 @@ class FileTree:
             draft, held = self._draft(_AD), self._draft(self._holder(_AD))
             draft.contents = held.contents[:3] + b"\x00" + held.contents[4:]
             draft.header, draft.link = replace(draft.header, size=len(draft.contents)), None
+
+    def _complete_phone_book(self, book: FilePath) -> None:
+        """It has every file that our EF_PBR names, and those of type 1 have a record for each entry."""
+        for path in EFS:
+            if path.parent == book:
+                self._present.setdefault(path, True)
+        count = self._draft(self._holder(book.child(_ADN))).header.records
+        for path in map(book.child, _TYPE_1):
+            draft = self._draft(path)
+            unused = EFS[path].initial_unit(draft.header.record_length)
+            draft.contents = b"".join([*draft.header.split(draft.contents), *[unused] * count][:count])
+            draft.header = replace(draft.header, size=len(draft.contents))
 
     def _hand_suci_to_card(self) -> None:
         """The ME may no longer read its schemes and keys, and the card uses them unless it has its own."""
