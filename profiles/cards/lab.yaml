@@ -8,9 +8,8 @@ files:
   EF_UST: {on: [17, 43, 45, 46, 51, 71, 122, 123, 124, 125]}
   EF_IST: [1]
 
-  # Optional files that most MEs read.
+  # Optional files that most MEs read. EF_EHPLMN stays empty, so that the IMSI alone names the home network.
   EF_HPLMNwAcT: [001-01]
-  EF_EHPLMN: [001-01]
   EF_PNN: [{name: usimemu}]
   EF_OPL: [{plmn: 001-01}]
   EF_SPDI: [001-01]

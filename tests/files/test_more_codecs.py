@@ -21,6 +21,7 @@ h = bytes.fromhex
 # Each file, a value, its bytes, and a part of what pySim makes of them.
 VALUES = [
     ("PNN", "Test", "430584d4f29c0e", None),
+    ("PNN", "PLMN 5G", "4308875066d309aa1d01", None),  # TS 31.121 5.5.1
     ("PNN", {"name": "Я", "short_name": "Lab"}, "430390042f 450483ccb018", None),
     ("OPL", "262-01", "62f210 0000 fffe 01", '"pnn_record_id": 1'),
     ("OPL", {"plmn": "2D4-DD", "first_area": "0003", "name_record": "2"}, "d2f4dd 0003 fffe 02", None),
@@ -47,7 +48,9 @@ VALUES = [
 
 
 def written(name, value):
-    size = {"UAC_AIC": 4, "START-HFN": 6, "MWIS": 5, "MBI": 4, "SMSS": 2, "eMLPP": 2, "EHPLMNPI": 1}.get(name, 0)
+    size = {"UAC_AIC": 4, "START-HFN": 6, "MWIS": 5, "MBI": 4, "SMSS": 2, "eMLPP": 2, "EHPLMNPI": 1}.get(
+        name, 0
+    )
     return codec_of(path_of(name)).encode(value, b"\xff" * size)
 
 
@@ -56,7 +59,9 @@ def test_a_value_has_the_standards_bytes_and_reads_back(name, value, data, _):
     found, codec = written(name, value), codec_of(path_of(name))
     assert found.startswith(h(data)) and codec.decode(found).valid
     texts = [field.text for field in codec.decode(found).fields]
-    assert set(value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]) <= set(texts)
+    assert set(
+        value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
+    ) <= set(texts)
 
 
 def test_pysim_reads_the_same_meaning():
@@ -65,25 +70,31 @@ def test_pysim_reads_the_same_meaning():
         pytest.skip("USIMEMU_PYSIM and USIMEMU_PYSIM_PYTHON are not set")
     script = """
 import json, sys
+from pySim.filesystem import LinFixedEF
 from pySim.ts_31_102 import ADF_USIM
 usim = ADF_USIM()
 files = {f.name: f for d in (usim, usim.lookup_file_by_name("DF.5GS")) for f in d.children.values()}
 for name, data in json.load(sys.stdin):
     file = files["EF." + name]
-    found = file.decode_record_hex(data, 1) if hasattr(file, "decode_record_hex") else file.decode_hex(data)
+    found = file.decode_record_hex(data, 1) if isinstance(file, LinFixedEF) else file.decode_hex(data)
     print(json.dumps(found, default=lambda raw: raw.hex()))
 """
     rows = [row for row in VALUES if row[3]]
     given = json.dumps([(name, written(name, value).hex()) for name, value, _, _ in rows])
     run = subprocess.run([python, "-c", script], input=given, cwd=checkout, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
-    assert [(row[0], line) for row, line in zip(rows, run.stdout.splitlines(), strict=True) if row[3] not in line] == []
+    assert [
+        (row[0], line) for row, line in zip(rows, run.stdout.splitlines(), strict=True) if row[3] not in line
+    ] == []
 
 
 @pytest.mark.parametrize(
     ("data", "summary"),
     [
-        ("01 07917283010010f5 04 0bc87238880900f1 0000 99309251619580 0a e8329bfd4697d9ec37", "read, 27838890001: hellohello"),
+        (
+            "01 07917283010010f5 04 0bc87238880900f1 0000 99309251619580 0a e8329bfd4697d9ec37",
+            "read, 27838890001: hellohello",
+        ),
         ("07 00 11 00 0b916407281553f8 0008 aa 04 041f0440", "to-send, +46708251358: Пр"),
         ("03 00 44 06d0ccb018 0000 99309251619580 09 050003010201 d069", "unread, Lab: hi"),
     ],
@@ -104,7 +115,11 @@ def test_two_hundred_files_of_a_physical_card_decode_and_the_new_ones_are_valid(
 def test_a_file_that_took_hex_still_takes_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     usimemu("new", "card.usim", "--profile", "lab")
-    for value, start in (("Lab", "430483ccb018ff"), ("430584d4f29c0e", "430584d4f29c0e"), ("name=CAFE", "430584")):
+    for value, start in (
+        ("Lab", "430483ccb018ff"),
+        ("430584d4f29c0e", "430584d4f29c0e"),
+        ("name=CAFE", "430584"),
+    ):
         usimemu("write", "EF_PNN", value)
         assert usimemu("read", "EF_PNN", "--hex").stdout.startswith(start)
     card = VirtualCard.from_profile()
@@ -117,7 +132,11 @@ def test_every_file_that_the_phone_book_names_is_there_with_a_record_for_each_en
     for book, entries in (("DF_TELECOM/DF_PHONEBOOK", 40), ("ADF_USIM/DF_PHONEBOOK", 10)):
         layout = codec_of(path_of("EF_PBR")).decode(data.find(f"{book}/EF_PBR")[1].data)
         types = [[entry.split(":") for entry in field.text.split("+")] for field in layout.fields]
-        assert [[entry[0] for entry in files] for files in types] == [["ADN", "IAP", "PBC", "UID"], ["ANR", "EMAIL"], ["EXT1"]]
+        assert [[entry[0] for entry in files] for files in types] == [
+            ["ADN", "IAP", "PBC", "UID"],
+            ["ANR", "EMAIL"],
+            ["EXT1"],
+        ]
         counts = [[len(data.find(f"{book}/{entry[1]}")[1].units()) for entry in files] for files in types]
         assert counts[0] == [entries] * 4 and data.find(f"{book}/EF_IAP")[1].record_length == len(types[1])
 
