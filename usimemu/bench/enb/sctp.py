@@ -9,7 +9,7 @@ import struct
 import sys
 import time
 from collections.abc import Hashable
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from usimemu.errors import InputError, LinkError
 
@@ -77,11 +77,10 @@ class Listener:
         return time.monotonic()
 
     def receive(self, seconds: float) -> Arrival | None:
-        assert sys.platform == "linux"
         if not select.select([self._socket], [], [], seconds)[0]:
             return None
         try:
-            data, ancillary, flags, source = self._socket.recvmsg(_LARGEST, socket.CMSG_SPACE(_INFO.size))
+            data, ancillary, flags, source = self._socket.recvmsg(_LARGEST, 2 * _INFO.size)
         except OSError:  # one association's trouble, of which a notice follows
             return None
         if not flags & _NOTIFICATION:
@@ -97,19 +96,19 @@ class Listener:
 
     def send(self, association: Hashable, data: bytes, *, of_me: bool) -> None:
         """Stream 0 is kept for what concerns no one ME (TS 36.412 7)."""
-        assert sys.platform == "linux"
         if isinstance(association, tuple):  # a stand-in for SCTP that knows peers by their addresses
             self._socket.sendto(data, association)
             return
         stream = int(of_me and self._streams.get(association, 1) > 1)
         info = _INFO.pack(stream, PPID.to_bytes(4, "big"), association)
-        self._socket.sendmsg([data], [(_SCTP, _SNDRCV, info)], socket.MSG_NOSIGNAL)
+        self._socket.sendmsg([data], [(_SCTP, _SNDRCV, info)])
 
     def close(self) -> None:
         self._socket.close()
 
 
-def _open(family: int) -> socket.socket:
+def _open(family: int) -> Any:
+    """A socket, with the calls that Windows lacks."""
     if sys.platform != "linux":
         raise LinkError("S1AP needs the SCTP of Linux; run this command on Linux, or in a virtual machine")
     try:
