@@ -53,7 +53,7 @@ class _Unconcealed(Privacy):
         return suci if suci.scheme else replace(suci, scheme=1)
 
 
-class _ByItself(Privacy):
+class _ByItself(_InClear):
     @property
     def is_left_to_card(self) -> bool:
         return False
@@ -63,6 +63,11 @@ class _KeptSuci(Fgmm):
     def suci(self) -> Suci:
         kept = self.station.selector.memory.files.setdefault("SUCI", [super().suci().to_bytes()])
         return Suci.from_bytes(kept[0])
+
+
+class _AlwaysFresh(Fgmm):
+    def suci(self) -> Suci:
+        return self.subscriber.privacy.conceal()
 
 
 class _PlainRes(Fgmm):
@@ -115,9 +120,7 @@ FAULTS = {
     "no-get-identity": Fault("Makes the SUCI itself when the card is to", Parts(privacy=_ByItself)),
     "suci-never-fresh": Fault("Sends its first SUCI for ever", Parts(fgmm=_KeptSuci)),
     "long-t3519": Fault("Keeps a SUCI for 10 minutes, not 1", Parts(timers=TIMERS | {"T3519": 600})),
-    "suci-never-reused": Fault(
-        "Makes a new SUCI while T3519 should run", Parts(timers=TIMERS | {"T3519": 0})
-    ),
+    "suci-never-reused": Fault("Makes a new SUCI while T3519 should run", Parts(fgmm=_AlwaysFresh)),
     "res-for-res-star": Fault("Answers 5G AKA with RES, not RES*", Parts(fgmm=_PlainRes)),
     "cut-res": Fault("Loses the first byte of the card's RES in 5GS", Parts(fgmm=_CutRes)),
     "no-auts": Fault("Reports a MAC failure when the card gives an AUTS", Parts(sim=_NoAuts)),

@@ -8,6 +8,7 @@ from typing import Any
 
 from usimemu.coding.identities import Imsi, Plmn
 from usimemu.files.codecs.plmn_lists import ForbiddenList
+from usimemu.files.lookup import path_of
 from usimemu.me.causes import ATTACH_REJECT, Forbids, Rule, Status
 from usimemu.me.emm import Emm
 from usimemu.me.equipment import Parts
@@ -42,24 +43,24 @@ def _never_forbidding(*ignored: Forbids) -> Parts:
 
 def _misreading(cause: int, **changes: Any) -> Parts:
     class Mistaken(Station):
-        def obey(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
-            super().obey(replace(rule, **changes) if rule is ATTACH_REJECT[cause] else rule, cell, scope)
+        def apply(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
+            super().apply(replace(rule, **changes) if rule is ATTACH_REJECT[cause] else rule, cell, scope)
 
     return Parts(station=Mistaken)
 
 
 class _GprsKeyKept(Station):
-    def obey(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
+    def apply(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
         subscriber = self.subscriber
         kept = subscriber.keys[Domain.PS], subscriber.kcs[Domain.PS]
-        super().obey(rule, cell, scope)
+        super().apply(rule, cell, scope)
         if rule is ATTACH_REJECT[14]:
             subscriber.keys[Domain.PS], subscriber.kcs[Domain.PS] = kept
 
 
 class _NoGu3(Station):
-    def obey(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
-        super().obey(rule, cell, scope)
+    def apply(self, rule: Rule, cell: Cell, scope: Set[Domain]) -> None:
+        super().apply(rule, cell, scope)
         if rule is ATTACH_REJECT[14]:
             self.subscriber.set_status(Domain.PS, Status.NOT_UPDATED)
 
@@ -184,7 +185,11 @@ class _EagerContext(Subscriber):
 
 class _NoServiceTable(Sim):
     def read(self, name: str) -> list[bytes]:
-        return [b"\xff" * 16] if name == "EF_UST" else super().read(name)
+        """It takes every service before those of 5GS for granted, and finds a NAI by trying."""
+        if name != "EF_UST":
+            return super().read(name)
+        has_nai = self.is_usim and not self.client.exists(path_of("ADF_USIM/EF_IMSI"))
+        return [b"\xff" * 15 + b"\x00\x02" * has_nai]
 
 
 class _Volatile(Sim):
