@@ -54,16 +54,15 @@ def nas(folder: Path) -> Iterator[Figure]:
         count = messages * len(pdus) // _MESSAGES_IN_IT
         return (_s1ap_frame(tsn, pdu) for tsn, pdu in enumerate(islice(cycle(pdus), count)))
 
-    paths = [str(_capture(folder / f"{size}.pcapng", signalling(size))) for size in (10_000, 100_000)]
     verify = [*USIMEMU, "verify", "--expect", "9.2.1.1.13", *keys, "--nas"]
-    for name, command in (
-        ("trace show", [*USIMEMU, "trace", "show", "--json", *keys]),
-        ("verify --nas", verify),
-    ):
-        small, large = (_cost([*command, path]) for path in paths)
-        detail = f"{large[0]:.1f} s for 100,000"
-        yield Figure(f"{name}: time for 10 times the messages", large[0] / small[0], 12, False, detail)
-        yield Figure("its memory", large[1] / small[1], 1.1, False, f"{large[1]:.0f} MB")
+    small, large = (
+        _cost([*verify, str(_capture(folder / "nas.pcapng", signalling(size)))]) for size in (10_000, 100_000)
+    )
+    detail = f"{large[0]:.1f} s for 100,000"
+    yield Figure("time for 10 times the NAS messages", large[0] / small[0], 12, False, detail)
+    yield Figure(
+        "memory for 10 times the NAS messages", large[1] / small[1], 1.1, False, f"{large[1]:.0f} MB"
+    )
     user, count = _frame(dpkt.ip.IP_PROTO_UDP, struct.pack(">HHHH", 2152, 2152, 508, 0) + bytes(500)), 500_000
     bare, busy = (
         _cost([*verify, str(_capture(folder / "user.pcapng", chain(signalling(9), [user] * size)))])[0]

@@ -5,13 +5,13 @@ import random
 import resource
 import signal
 import socket
-import struct
 import subprocess
 import sys
 from contextlib import suppress
 
 import pytest
 
+from support.captures import ipv4, ipv6, pcap, section, udp
 from usimemu.errors import InputError, StorageError
 from usimemu.trace.exchange import Exchange, Reset
 from usimemu.trace.listing import list_trace
@@ -96,39 +96,6 @@ def test_hex_in_any_spelling(read, text):
 def test_bad_text_is_refused_with_its_line(read, text, message):
     with pytest.raises(InputError, match=f"trace.*{message}"):
         read(text)
-
-
-def udp(payload, port=4729):
-    return struct.pack(">HHHH", 50000, port, 8 + len(payload), 0) + payload
-
-
-def ipv4(payload, protocol=17):
-    return struct.pack(">BxHxxxxBBxx8x", 0x45, 20 + len(payload), 64, protocol) + payload
-
-
-def ipv6(payload):
-    return struct.pack(">IHBB32x", 6 << 28, len(payload), 17, 64) + payload
-
-
-def pcap(link, frames, order="<", magic=0xA1B2C3D4):
-    head = struct.pack(order + "IHHiIII", magic, 2, 4, 0, 0, 65535, link)
-    return head + b"".join(struct.pack(order + "IIII", 1, 500, len(f), len(f)) + f for f in frames)
-
-
-def block(kind, body, order):
-    body += bytes(-len(body) % 4)
-    return struct.pack(order + "II", kind, len(body) + 12) + body + struct.pack(order + "I", len(body) + 12)
-
-
-def section(links, packets, order="<"):
-    """`packets` are (interface, microseconds, frame)."""
-    blocks = [block(0x0A0D0D0A, struct.pack(order + "IHHq", 0x1A2B3C4D, 1, 0, -1), order)]
-    blocks += [block(1, struct.pack(order + "HxxI", link, 0), order) for link in links]
-    for index, time, frame in packets:
-        blocks.append(
-            block(6, struct.pack(order + "5I", index, 0, time, len(frame), len(frame)) + frame, order)
-        )
-    return b"".join(blocks)
 
 
 LINKS = [
