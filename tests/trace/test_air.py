@@ -232,7 +232,7 @@ def test_lapdm_joins_segments_and_drops_their_repeats(save):
 
 
 def test_a_modem_logs_a_message_plain_and_inside_rrc(save):
-    """As QCSuper has SECURITY MODE COMPLETE: first plain and padded, then ciphered in ULInformationTransfer."""
+    """As QCSuper has SECURITY MODE COMPLETE: plain and padded, then ciphered in ULInformationTransfer."""
     sent = H("47" + "11223344" + "00" + "a1b2")
     rrc = (0b0_1001_0_00_0_00 << 77 | len(sent) << 69 | int.from_bytes(sent, "big") << 5).to_bytes(11, "big")
     frames = [gsmtap(18, H("075e") + bytes(6), uplink=True), gsmtap(13, rrc, 3, uplink=True)] * 2

@@ -58,10 +58,12 @@ LOGS = {
     "pcscd": f"00000000 pcscdaemon.c:353:main() started\n00000020 Card ATR: {ATR} \n"
     "00000020 APDU: 00 A4 00 0C 02 2F E2 \n00000020 SW: 90 00 \n"
     "\x1b[36m00000020\x1b[0m [1402] \x1b[34mAPDU: 00 B0 00 00 02 \x1b[0m\n00000020 [1402] SW: 98 60 90 00 \n",
-    "pysim": f"ATR {ATR}\nUsing reader PCSC\nINFO: -> 00a4000c02 2fe2\nINFO: <- 9000: \n-> 00b0000002 \n<- 9000: 9860",
+    "pysim": f"ATR {ATR}\nUsing reader PCSC\nINFO: -> 00a4000c02 2fe2\nINFO: <- 9000: \n"
+    "-> 00b0000002 \n<- 9000: 9860",
     "qxdm": "[0x1544]  07:17:00.1  MCS  SLOT_1 TX Data = { 00 11 }\n" + qxdm(*T0),
     "qcat": qcat(*T0),
-    "csim": f'ATR {ATR}\nAT+CSIM=?\nOK\nat+csim=14,"00A4000C022FE2"\rat+csim=14,"00A4000C022FE2"\n+CSIM: 4,"9000"\n'
+    "csim": f'ATR {ATR}\nAT+CSIM=?\nOK\nat+csim=14,"00A4000C022FE2"\rat+csim=14,"00A4000C022FE2"\n'
+    '+CSIM: 4,"9000"\n'
     "--> 'AT+CSIM=10,00B0000002<CR>'\n<-- '<CR><LF>+CSIM: 8,\"98609000\"<CR><LF>OK'\n",
 }
 
@@ -214,3 +216,8 @@ def test_a_resumed_card_has_its_selection_again(path):
     lines = "reset\n00a4080c022fe2 9000\n807600000401010102 9000\nreset\n{}00b0000001 989000"
     assert shown(path(lines.format(f"8076010008{'00' * 8} 9000\n")))[-1]["file"] == "EF_ICCID"
     assert shown(path(lines.format("")))[-1]["file"] is None
+
+
+def test_an_application_that_was_looked_for_in_vain_is_no_second_one(path):
+    lines = "00a4040c07a000000087100b 6a82\n00a4040c07a0000000871002 9000\n00a4000c026f7b 9000"
+    assert shown(path(lines))[-1]["file"] == "EF_FPLMN"

@@ -102,14 +102,14 @@ class Survey:
         known = self.headers.get(path) or EFS.get(path)
         return known.structure if known else Structure.DIRECTORY if path in DFS else None
 
-    def select(self, place: Place, command: Command, header: FileHeader | None) -> Place:
-        """The place after a SELECT that the card accepted, answering with `header`."""
+    def select(self, place: Place, command: Command, header: FileHeader | None, *, accepted: bool) -> Place:
+        """The place after a SELECT, if the card accepted it, answering with `header`."""
         how, data = BY_ID if command.cla == CLASS_GSM else command.p1, command.data
         if how == BY_NAME:
             if command.p2 & 0x60 == 0x40:  # the application's session ends
                 return AFTER_RESET
             named = header.aid if header and header.aid else data if command.p2 & 0x03 < 2 else b""
-            applications = self._application(named)
+            applications = self._application(named, exists=accepted)
             return Place(applications, applications, NOTHING)
         ids = [int.from_bytes(data[n : n + 2], "big") for n in range(0, len(data), 2)]
         lost = Place(applications=place.applications)
@@ -191,11 +191,11 @@ class Survey:
             return Place(applications, applications, NOTHING)
         return None
 
-    def _application(self, aid: bytes) -> Paths:
+    def _application(self, aid: bytes, *, exists: bool = True) -> Paths:
         if len(aid) < len(USIM.aid) and _RID_3GPP.startswith(aid[:5]):
             return None
         path = FilePath.of_application(aid)
-        if _is_applet(path):
+        if _is_applet(path) or not exists:
             return frozenset({path})
         first = self._aids.get(path, aid)
         if aid.startswith(first):

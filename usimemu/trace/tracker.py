@@ -188,7 +188,7 @@ class Tracker:
 
     def _select(self, command: Command, before: Place, data: bytes, accepted: bool) -> Step:
         header = _header(data)
-        after = self.survey.select(before, command, header)
+        after = self.survey.select(before, command, header, accepted=accepted)
         if accepted:
             self._places[command.channel] = after
             if header and (path := after.path):
