@@ -18,6 +18,7 @@ from usimemu.programming.card_keys import label, sqn_paths
 from usimemu.programming.job import Job, Outcome
 from usimemu.programming.plan import Plan
 from usimemu.programming.request import Mode, Request
+from usimemu.programming.suci_files import SETTINGS
 from usimemu.terminal.address import CardAddress
 from usimemu.terminal.keys import FULL_TRIES
 
@@ -208,7 +209,11 @@ def _file_rows(job: Job, plan: Plan, edits: list[Edit], mode: Mode) -> Iterator[
             )
         elif first.path in plan.stale and len(was) > _WIDEST:
             was = was[: _WIDEST - 3] + "..."
-        yield [name if names.count(name) == 1 else full_name(first.path), was, will]
+        yield [
+            name if names.count(name) == 1 and first.path not in SETTINGS.values() else full_name(first.path),
+            was,
+            will,
+        ]
 
 
 def _key_rows(job: Job, plan: Plan, mode: Mode) -> Iterator[list[Part]]:

@@ -7,7 +7,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import islice, product
 
 from usimemu.coding.text import printable, quoted, sniff_encoding
 from usimemu.errors import InputError
@@ -20,6 +20,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "'")  # text that starts so is written aft
 
 _TITLE_ROWS = 100
 _LONGEST_LINE = 2**17
+_COMMENT = ("#", '"#')
 _SEPARATORS = ",;\t| "
 _PADDING = re.compile(r'(?<=[^",;\t|\n ])" +(?=[,;\t|]|$)')  # it would count as text after a quotation mark
 # The files that have no header, by their first row: that of pySim-prog --write-csv, and srsEPC's user_db.csv.
@@ -74,7 +75,7 @@ class Table:
             line = raw.decode()
             if self.separator == " ":
                 line = line.replace("\t", " ").replace("\xa0", " ")
-            if self.headings and not self.lines_above and line.startswith("#"):
+            if self.headings and not self.lines_above and line.startswith(_COMMENT):
                 line = "\n"
             yield _PADDING.sub('"', line) if '" ' in line else line
 
@@ -91,7 +92,8 @@ def unguarded(cell: str, *, is_number: bool) -> str:
 def open_table(data: bytes, source: str, encoding: str | None) -> Table:
     if data.startswith(workbook.MARKS):
         found = {
-            name: _with_header(Table(source, text)) for name, text in workbook.sheets(data, source, MAX_SIZE)
+            name: _with_header(Table(source, text))
+            for name, text in workbook.sheets(data, source, MAX_SIZE).items()
         }
     else:
         text, is_assumed = _as_utf8(data, source, encoding)
@@ -112,10 +114,11 @@ def open_table(data: bytes, source: str, encoding: str | None) -> Table:
 def _with_header(table: Table) -> Table | None:
     """The header is the row that names the most columns; a title may mention the ICCID too."""
     lines = table.first_lines() or [""]
-    first = next((line for line in lines if line.strip() and not line.startswith("#")), "")
-    for pattern, headings in _HEADERLESS.items():
-        if re.fullmatch(pattern, first[:1000], re.IGNORECASE):
-            return replace(table, headings=tuple(headings.split(",")))
+    first = next((line for line in lines if line.strip() and not line.startswith(_COMMENT)), "")
+    for (pattern, headings), separator in product(_HEADERLESS.items(), _SEPARATORS.strip(" ")):
+        cells = _cells(first[:1000], separator)
+        if len(cells) > 1 and re.fullmatch(pattern, ",".join(cells), re.IGNORECASE):
+            return replace(table, separator=separator, headings=tuple(headings.split(",")))
     declared = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE)
     separators = dict.fromkeys((declared[1] if declared and declared[1] != '"' else "") + _SEPARATORS)
     best, found = (0, 0), None

@@ -68,6 +68,7 @@ def row_of_card(
     if other and (given.adm or not other.subscriber.adm):
         return other
     advice = f"; to write row {other.number} to it, give its own key with --adm" if other else ""
+    advice = advice or "; choose a row that has only an IMSI with --imsi" * (not key_file.has_iccids)
     raise NoRowError(f"{key_file.source} has no row for the ICCID {iccid}{advice}. No key was sent")
 
 
