@@ -228,3 +228,11 @@ def test_a_modem_that_wants_cr_lf_is_reached():
 def test_a_card_that_is_off_gets_the_advice_for_an_nrf91():
     with MockModem(card(), script={"+CPIN?": ["ERROR"]}) as modem, pytest.raises(LinkError, match="41 or 44"):
         AtLink(modem.device, timeout=0.4)
+
+
+@pytest.mark.parametrize("quirks", [MODEMS["both"], MODEMS["csim-only"]], ids=["both", "csim-only"])
+def test_the_ara_m_is_reached_on_a_logical_channel(quirks):
+    with MockModem(card("sysmoISIM-SJA5"), **quirks) as modem:
+        for number in range(5):  # more than one block of rules
+            usimemu("aram", "add", f"{number}" * 64, "--card", modem.address)
+        assert usimemu("aram", "list", "--card", modem.address).stdout.count("carrier privileges") == 5

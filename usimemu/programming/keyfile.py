@@ -182,14 +182,19 @@ def read_key_file(
     path: Path, *, encoding: str | None = None, progress: Progress | None = None, ignore: Collection[str] = ()
 ) -> KeyFile:
     """Read and check a whole key file of up to `MAX_SIZE` bytes, but for the columns to `ignore`."""
-    table = open_table(read_file(path, "key file", MAX_SIZE), printable(str(path)), encoding)
-    return KeyFile(table, ignore, progress)
+    data = read_file(path, "key file", MAX_SIZE)
+    return parse_key_file(data, printable(str(path)), encoding=encoding, progress=progress, ignore=ignore)
 
 
 def parse_key_file(
-    data: bytes, source: str, *, encoding: str | None = None, progress: Progress | None = None
+    data: bytes,
+    source: str,
+    *,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+    ignore: Collection[str] = (),
 ) -> KeyFile:
-    return KeyFile(open_table(data, source, encoding), (), progress)
+    return KeyFile(open_table(data, source, encoding), ignore, progress)
 
 
 def _indexed(value: object) -> str | None:

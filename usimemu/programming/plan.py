@@ -23,6 +23,7 @@ from usimemu.programming.card_files import CardFiles, Edit
 from usimemu.programming.card_keys import StoredKeys
 from usimemu.programming.subscriber import Subscriber
 from usimemu.programming.values import Home, asked_files, card_imsi, cleared_files, home_of
+from usimemu.terminal.write_guard import check_harmless
 
 _IDENTITY_FILES = ("EF_IMSI", "EF_ICCID")
 
@@ -129,6 +130,7 @@ def check_fit(files: CardFiles, saved: dict[FilePath, Contents]) -> None:
             contents.record_length,
         ):
             raise InputError(f"the backup's {full_name(path)} does not fit this card; nothing was written")
+        check_harmless(files.client, path)  # no run saves such a file, but a backup may have been edited
 
 
 def plan_restoration(files: CardFiles, saved: dict[FilePath, Contents], *, has_adm: bool) -> Plan:

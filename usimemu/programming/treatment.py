@@ -9,7 +9,7 @@ from typing import NamedTuple
 from usimemu.card.uicc import Card
 from usimemu.coding.keys import PIN1
 from usimemu.coding.status import DENIED
-from usimemu.errors import CardError
+from usimemu.errors import CardError, LinkError
 from usimemu.programming.card_files import CardFiles, Edit, write_edits
 from usimemu.programming.doctor import edits_for, examine, pin_findings
 from usimemu.programming.finding import Finding
@@ -75,13 +75,17 @@ def treat(link: Link, keys: Keys, *, fix: bool, mnc_length: int | None = None) -
     except CardError as error:
         if error.status not in DENIED:
             raise
-        return Report([*pins, Finding("unread", f"{error}. Give PIN1 with --pin")], mended, [])
+        advice = ". Give PIN1 with --pin" * pin_is_enabled(client)
+        return Report([*pins, Finding("unread", f"{error}{advice}")], mended, [])
     if not fix:
         return Report(pins + findings, mended, [])
     obstacles = {finding: _obstacle(files, finding, keys) for finding in findings}
     edits = edits_for(files, [finding for finding in findings if not obstacles[finding]])
     write_edits(client, edits)
-    after = examine(CardFiles(CardClient(link)), mnc_length) if edits else findings
+    try:
+        after = examine(CardFiles(CardClient(link)), mnc_length) if edits else findings
+    except (CardError, LinkError) as error:
+        raise type(error)(f"the mends were written, but cannot be read back: {error}") from None
     mended += [finding for finding in findings if finding.mends and finding not in after]
     after = [
         replace(found, remedy=f"{found.remedy}, but {why}") if (why := obstacles.get(found)) else found

@@ -60,8 +60,6 @@ def _applet(client: CardClient) -> Iterator[None]:
 
 def _rules(client: CardClient) -> list[Rule]:
     data = _send(client, "list its rules", Ins.GET_DATA, ara_m.ALL)
-    if not data:
-        return []
     try:
         _, length, start = read_header(data)
         while len(data) < start + length:
@@ -75,7 +73,11 @@ def _rules(client: CardClient) -> list[Rule]:
 
 def _send(client: CardClient, verb: str, ins: int, parameters: int, data: bytes = b"") -> bytes:
     answer, status = client.send(ins, *divmod(parameters, 256), data, cla=CLASS_UICC)
-    if is_done(status) or (parameters == ara_m.ALL and status == Status.DATA_NOT_FOUND):
+    if is_done(status):
         return answer
+    if (
+        parameters == ara_m.ALL and status == Status.DATA_NOT_FOUND
+    ):  # how some applets say that they have none
+        return encode_tlv(ara_m.ALL, b"")
     reason = _ADVICE.get(status) or describe_status(status)
     raise CardError(f"the ARA-M refused to {verb} ({status:04X}): {reason}", status)

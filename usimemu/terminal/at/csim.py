@@ -78,7 +78,7 @@ class CsimFiles:
         for _ in range(_ATTEMPTS):
             with self._reserved():
                 selected = self._select(path)
-                if not selected.data:
+                if not (selected.data or is_applet(path, selected)):
                     return selected
                 response = self._follow(command, channel)
             if command.ins in (Ins.ACTIVATE_FILE, Ins.DEACTIVATE_FILE):
@@ -110,7 +110,7 @@ class CsimFiles:
         self._selected = None
         for _ in range(_ATTEMPTS):
             response = self._walk(path)
-            if _describes(response.data, path):
+            if _describes(response.data, path) or is_applet(path, response):
                 self._selected = path, response
                 return response
             # On the basic channel a step may have started from where the modem left off.
@@ -124,7 +124,7 @@ class CsimFiles:
             ids = (CURRENT_ADF_ID, *path.ids) if path.aid else path.ids
             data = b"".join(fid.to_bytes(2, "big") for fid in ids or (MF_ID,))
             steps = [(0x08 if path.ids else 0x00, 0x04, data)]
-            if path.aid and self._channel and self._application != path.aid:
+            if path.aid and self._channel and (self._application != path.aid or not path.ids):
                 steps = [(0x04, 0x04, path.aid), *steps[: len(path.ids)]]
         for p1, p2, data in steps:
             response = self._follow(Command(CLASS_ISO, Ins.SELECT, p1, p2, data), self._channel or 0)
@@ -163,6 +163,11 @@ class CsimFiles:
             f"the modem on {self._modem.device} keeps selecting other files; quieten it with AT+CFUN=4, "
             "or on an nRF91, where that switches the card off, with AT+CFUN=44"
         )
+
+
+def is_applet(path: FilePath, selected: Response) -> bool:
+    """An applet may answer SELECT with nothing."""
+    return bool(path.aid) and not path.ids and is_done(selected.status)
 
 
 def _describes(header: bytes, path: FilePath) -> bool:

@@ -20,7 +20,7 @@ from usimemu.errors import InputError, LinkError
 from usimemu.files.catalogue.index import DFS, EFS
 from usimemu.terminal.at import crsm
 from usimemu.terminal.at.crsm import CrsmFiles
-from usimemu.terminal.at.csim import CsimFiles
+from usimemu.terminal.at.csim import CsimFiles, is_applet
 from usimemu.terminal.at.modem import DEFAULT_BAUD, TIMEOUT, Modem, ModemRefusalError, ModemSilentError
 
 _WANTS_PIN = "SIM PIN"
@@ -147,7 +147,7 @@ class AtLink:
             return Response(b"", Status.INCORRECT_P1_P2)
         gsm = command.cla == CLASS_GSM
         response = self._directory_header(path, gsm) if _is_directory(path) else self._header(path)
-        if not response.data:
+        if not (response.data or is_applet(path, response)):
             if is_done(response.status):
                 raise LinkError(f"the modem on {self.name} gave no header for the file {path}")
             return response
