@@ -59,7 +59,8 @@ def change_of(path: FilePath, old: Contents, new: Contents, show_secrets: bool =
 
 
 def line_of(decoded: Decoded) -> str:
-    return decoded.summary if decoded.valid else f"{decoded.summary} (invalid: {'; '.join(decoded.problems)})"
+    problems = decoded.problems
+    return f"{decoded.summary} (invalid: {'; '.join(problems)})" if problems else decoded.summary
 
 
 def warn_of_stand_ins(client: CardClient, paths: Iterable[FilePath]) -> None:

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 from operator import attrgetter
 
 from usimemu.coding.identities import Guti, Lai, Plmn, Rai, Tai
@@ -117,6 +118,8 @@ class LocationLayout(Layout):
         super().__init__(*parts)
         self.area = area
         self.codes = codes
+        self._identity = parts[0]
+        self._place = lru_cache(maxsize=64)(self._decode_place)
 
     def names(self) -> list[str]:
         return [*self.parts, self.area]
@@ -132,14 +135,19 @@ class LocationLayout(Layout):
     def decode(self, data: bytes) -> Decoded:
         if len(data) != self.size:
             return super().decode(data)
-        fields = self.fields(data)
-        identity, status = fields[0], fields[-1]
+        name, size, kind = self._identity
+        identity, (others, words) = kind.field(name, 0, data[:size]), self._place(data[size:])
+        return Decoded(data, (identity, *others), f"{name} {identity.text}, {words}")
+
+    def _decode_place(self, tail: bytes) -> tuple[tuple[Field, ...], str]:
+        """The fields after the identity, and their summary. They change far less often than it does."""
+        data = tail.rjust(self.size, b"\xff")
+        _, *fields = self.fields(data)
         plmn, *codes = [field for field in fields if field.name == "plmn" or field.name in self.codes]
         area = "/".join([plmn.text, *[code.raw.hex().upper() for code in codes]])
         if self._is_deleted(data):
             area = "deleted" if plmn.text == NONE else f"deleted ({area})"
-        summary = f"{identity.name} {identity.text}, {self.area} {area}, {status.name} {status.text}"
-        return Decoded(data, tuple(fields), summary)
+        return tuple(fields), f"{self.area} {area}, status {fields[-1].text}"
 
     def write(self, name: str, text: str, data: bytes) -> bytes:
         code = self.codes[0]
