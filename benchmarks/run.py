@@ -1,4 +1,4 @@
-"""Measures every figure of docs/performance.md. Usage: run.py [socket|one_core|pcscd|start|memory|inputs]...
+"""Measures every figure of docs/performance.md. Usage: run.py [SECTION]...
 
 The exit status is 1 if a figure misses its target.
 """
@@ -7,18 +7,30 @@ import sys
 import tempfile
 from pathlib import Path
 
+import cases
+import recordings
 import scale
 import speed
 
 SECTIONS = {
     part.__name__: part
-    for part in (speed.socket, speed.one_core, speed.pcscd, speed.start, scale.memory, scale.inputs)
+    for part in (
+        speed.socket,
+        speed.one_core,
+        speed.pcscd,
+        speed.start,
+        cases.all_cases,
+        scale.memory,
+        scale.inputs,
+        recordings.traces,
+        recordings.nas,
+    )
 }
 
 
 def main(names: list[str]) -> int:
     if not set(names) <= set(SECTIONS):
-        sys.exit(__doc__)
+        sys.exit(f"{__doc__}The sections: {' '.join(SECTIONS)}")
     all_met = True
     with tempfile.TemporaryDirectory() as folder:
         for name in names or SECTIONS:

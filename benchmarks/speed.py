@@ -33,14 +33,16 @@ from usimemu.terminal.pcsc import PcscLink, find_reader
 _PRIVATE_NETWORK = 'ip link set lo up && mkdir -p /run/pcscd && mount -t tmpfs none /run/pcscd && exec "$@"'
 
 
-def socket(folder: Path) -> Iterator[Figure]:
+def socket(folder: Path, update: float = 0.3, authenticate: float = 0.25) -> Iterator[Figure]:
     with (
         on_socket(lambda port: serve(folder / "socket.usim", port)) as (ours, _),
         on_socket(lambda port: [*ECHO_CARD, str(port)]) as (echo, _),
     ):
         yield share("SELECT and READ BINARY, share of echo", 0.5, ours, echo, reads, 5000)
-        yield share("UPDATE BINARY, share of echo", 0.3, ours, echo, updates, 5000)
-        yield share("AUTHENTICATE and GET RESPONSE, share of echo", 0.25, ours, echo, authentications, 5000)
+        yield share("UPDATE BINARY, share of echo", update, ours, echo, updates, 5000)
+        yield share(
+            "AUTHENTICATE and GET RESPONSE, share of echo", authenticate, ours, echo, authentications, 5000
+        )
 
 
 def one_core(folder: Path) -> Iterator[Figure]:
@@ -48,7 +50,7 @@ def one_core(folder: Path) -> Iterator[Figure]:
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
     try:
-        yield from (figure._replace(name=f"{figure.name}, one core") for figure in socket(folder))
+        yield from (figure._replace(name=f"{figure.name}, one core") for figure in socket(folder, 0.4, 0.5))
     finally:
         os.sched_setaffinity(0, cores)
 

@@ -19,13 +19,13 @@ Part = str | tuple[str, str]
 
 def say(*parts: Part) -> None:
     """Print one line of a result."""
-    click.echo("".join(map(_styled, parts)))
+    click.echo("".join(map(styled, parts)))
 
 
 def tell(*parts: Part) -> None:
     """Print one line of a message. The work goes on, and keeps its exit status, if nobody listens."""
     with suppress(OSError):
-        click.echo("".join(map(_styled, parts)), err=True)
+        click.echo("".join(map(styled, parts)), err=True)
 
 
 def warn(text: str) -> None:
@@ -45,10 +45,10 @@ def say_table(rows: Sequence[Sequence[Part]], indent: str = "") -> None:
     ]
     for row, plain in zip(rows, texts, strict=True):
         line = "".join(
-            _styled(cell) + " " * (width - len(text) + 2)
+            styled(cell) + " " * (width - len(text) + 2)
             for cell, text, width in zip(row[:-1], plain, widths, strict=False)
         )
-        click.echo((indent + line + _styled(row[-1])).rstrip())
+        click.echo((indent + line + styled(row[-1])).rstrip())
 
 
 @contextmanager
@@ -66,7 +66,7 @@ def progress(description: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total or None)
 
 
-def _styled(part: Part) -> str:
+def styled(part: Part) -> str:
     if isinstance(part, str):
         return printable(part)
     text, style = printable(part[0]), part[1]

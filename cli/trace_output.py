@@ -22,7 +22,7 @@ from usimemu.trace.tracker import Step
 
 from .file_output import line_of
 from .output import Part, say
-from .output import _styled as styled
+from .output import styled as styled
 
 INDENT = " " * 8
 Line = tuple[Part, ...]
