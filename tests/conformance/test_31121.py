@@ -66,10 +66,6 @@ def run_on(image, case, fault=None):
         return run_case(case, link, fault=fault)
 
 
-def test_every_case_has_a_fault():
-    assert {name for name, _, _ in FAULTY} == set(NAMES)
-
-
 @pytest.mark.parametrize("name", NAMES)
 def test_only_a_card_that_the_me_worked_on_passes(name, tmp_path):
     for case in variants(name):

@@ -126,6 +126,31 @@ def test_the_list_has_each_case_once_under_its_group():
     assert "no technology 'wifi'" in usimemu("cases", "--technology", "wifi", status=2).stderr
 
 
+def test_the_checklist_has_the_variants_steps_and_the_users_values():
+    words = "cases", "9.2.1.2.9", "--variant", "eutran", "--set", "plmn3=262-02"
+    lines = [" ".join(line.split()) for line in usimemu(*words).stdout.splitlines()]
+    assert "I E-UTRAN TAI 262-02/0009" in lines
+    assert "[ ] 6 Check: The ME sends no ATTACH REQUEST on cell I for 30 seconds. (purpose 1)" in lines
+    assert any(line.startswith("step 7 EF_FPLMN holds 262-02 (derived: TS 24.301") for line in lines)
+    assert any("take the card out" in line and "--at 7" in line for line in lines)
+    assert not [line for line in lines if line.startswith("[ ] 9a")]
+    assert list(json.loads(usimemu(*words, "--json").stdout)["cells"]) == ["G", "I"]
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("11.3", "usimemu prepare 11.3 --variant default --insert second"),
+        ("8.5", "serve --inject command=STATUS,wrong-directory"),
+        ("6.1.16", "DISABLE PIN"),
+        ("5.1.3", "--nas CAPTURE"),
+        ("7.1.9", "Take the card out after step l."),
+    ],
+)
+def test_the_checklist_says_what_the_operator_must_do(name, words):
+    assert words in usimemu("cases", name).stdout
+
+
 def test_the_table_in_the_manual_is_current():
     page = (Path(__file__).parents[2] / "docs" / "cases.md").read_text(encoding="utf-8")
     table = usimemu("cases", "--markdown").output

@@ -10,7 +10,7 @@ notes:
 
 values:
   update: REGISTRATION REQUEST
-  earliest: "360"
+  earliest: "361"  # more than 6 minutes
   limit: "792"  # 12 minutes and a tenth
 
 card:
@@ -24,7 +24,7 @@ card:
 
 steps:
   - step: f
-    text: After more than $earliest seconds, and within $limit, the ME connects on cell B and sends $update.
+    text: After at least $earliest seconds, and within $limit, the ME connects on cell B and sends $update.
     purpose: [1, 2]
     check: yes
     receive: {message: $update, cell: B, not_before: $earliest, within: $limit}

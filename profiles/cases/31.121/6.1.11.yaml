@@ -1,0 +1,5 @@
+format: 1
+id: 31.121/6.1.11
+title: Changing the PIN with the key reference 07
+source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "6.1.11"}
+extends: [6.1.2, parts/key-07]
