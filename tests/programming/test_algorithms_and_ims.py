@@ -131,3 +131,9 @@ def test_srsepcs_row_is_found_by_the_cards_imsi():
     assert auth("--card", card, "--csv", "user_db.csv")["cause"] == "ok"
     Path("user_db.csv").write_text(Path("user_db.csv").read_text().replace(K, OPC))
     program(card, "--csv", "user_db.csv", "-a", ADM, "--check", status=1)
+
+
+def test_the_lists_that_name_home_follow_a_new_imsi():
+    card = make("lab", imsi="262011234567890")
+    for name in ("EF_HPLMNwAcT", "EF_OPL", "EF_SPDI"):
+        assert "62f210" in held(card, name) and "00f110" not in held(card, name)

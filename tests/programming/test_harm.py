@@ -31,7 +31,16 @@ def written_by(card, *flags):
 
 def test_a_twins_script_writes_no_rules_pins_or_filler():
     card = make(SJA5)
-    kept = {"2f06", "7f20/6f06", "usim/6f06", "a0000000871004/6f06", "2fe2", "2f00", "7f10/5f3a/4f30"}
+    kept = {
+        "2f06",
+        "7f20/6f06",
+        "usim/6f06",
+        "a0000000871004/6f06",
+        "2fe2",
+        "2f00",
+        "7f10/5f3a/4f30",
+        "7f10/6f3a",
+    }
     kept |= {f"a515/{fid}" for fid in ("6f01", "6f81", "6f0a", "6f0b", "6f20", "6f22", "6f23")} | {
         "usim/af20"
     }

@@ -18,6 +18,15 @@ from usimemu.files.codecs.identity import mnc_length as mnc_length_of
 from usimemu.files.ims import following_imsi
 from usimemu.files.lookup import codec_of, find
 
+# Where the first PLMN of each list stands, and how far on the next; 0 is a record.
+_HOME_LISTS = {
+    "EF_HPLMNwAcT": (0, 5),
+    "EF_EHPLMN": (0, 3),
+    "EF_OPL": (0, 0),
+    "EF_OPL5G": (0, 0),
+    "EF_SPDI": (4, 3),
+}
+
 
 def personalise(
     data: CardData,
@@ -49,6 +58,8 @@ def personalise(
         _set_every_copy(data, "EF_AD", {"mnc_length": str(mnc_length)})
     for path, contents in following_imsi(before.read, data.read).items():
         data.put(path, contents.data, contents.record_length)
+    if old_home and (home := home_network(data)) and home != old_home:
+        _move_home(data, old_home.to_bytes(), home.to_bytes())
     if (ki, opc, op, algorithm) != (None,) * 4:
         (write_keys if data.model else _set_credentials)(
             data, algorithm, _key(ki, "K"), _key(opc, "OPc"), _key(op, "OP")
@@ -75,6 +86,17 @@ def _set_every_copy(data: CardData, name: str, value: Typed) -> None:
         raise InputError(f"the card has no {name}")
     for path in copies:
         data.put(path, codec_of(path).encode(value, data.contents[path]))
+
+
+def _move_home(data: CardData, old: bytes, new: bytes) -> None:
+    """The lists that named the old home network as home name the new one."""
+    for name, (start, step) in _HOME_LISTS.items():
+        for path in {data.holder(path) for path in find(name) if path in data.files}:
+            contents = bytearray(data.contents[path])
+            for at in range(start, len(contents), step or data.files[path].header.record_length or 3):
+                if contents[at : at + 3] == old:
+                    contents[at : at + 3] = new
+            data.put(path, bytes(contents))
 
 
 def home_network(data: CardData) -> Plmn | None:

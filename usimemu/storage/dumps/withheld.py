@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
+
 from usimemu.card.model import CardData
 from usimemu.coding.path import FilePath
 from usimemu.files.card_models import model_named
 from usimemu.files.catalogue.index import EFS
-from usimemu.files.codec import RAW
 from usimemu.files.hazards import hazard_of
 from usimemu.files.lookup import path_of
 from usimemu.storage.dumps.entry import Listing
@@ -16,6 +17,10 @@ _OF_ONE_CARD = {
     path_of(name)
     for name in ("EF_ICCID", "EF_DIR", "EF_0348_KEY", "EF_0348_COUNT", "EF_GP_COUNT", "EF_GP_DIV_DATA")
 }
+# Defaults that must go with an IMSI, or the other card would keep what belongs to its old one.
+_OF_THE_SUBSCRIBER = re.compile(
+    r"LOCI|Kc|Keys|NSC|AUTHKEYS|HFN|PLMN|CSGL|SUCI|Routing|IMP[IU]|DOMAIN|_(AD|ACC|.ST)$"
+)
 
 
 def withheld_files(listing: Listing) -> set[FilePath]:
@@ -28,7 +33,7 @@ def withheld_files(listing: Listing) -> set[FilePath]:
 
 
 def invented_files(data: CardData) -> set[FilePath]:
-    """Those that still hold our filler: a vendor's files, and those whose meaning we do not know."""
+    """Those that still hold the default that we gave them."""
     found = {path for path in data.files if _holds_filler(data, path)}
     key_sets = model_named(data.model).key_sets if data.model else ()
     keys = {data.holder(path) for own in key_sets for path in (own.key, own.operator_key, own.algorithm)}
@@ -43,5 +48,5 @@ def _holds_filler(data: CardData, path: FilePath) -> bool:
         return False
     if spec is None:
         return not contents.data.strip(b"\xff")
-    is_understood = spec.codec is not RAW and not spec.clause.startswith("sysmo")
-    return not is_understood and all(unit == spec.initial_unit(len(unit)) for unit in contents.units())
+    is_default = all(unit == spec.initial_unit(len(unit)) for unit in contents.units())
+    return is_default and not _OF_THE_SUBSCRIBER.search(spec.name)
