@@ -182,11 +182,11 @@ def test_tshark_reads_the_capture_of_every_case(decode, tmp_path):
 
     sent = [event for run in runs for event in run.events if isinstance(event, Transmission)]
     bare = (replace(each, message=replace(each.message, protection=None, inner=None)) for each in sent)
-    kinds = {(e.message, e.uplink): e for e in bare if not (e.message.rand or e.message.res or e.message.eap)}
+    kinds = {(e.message.cause, e.message.layer, e.message.name, *e.message.elements()): e for e in bare}
     packets = decode(capture_of(kinds.values(), tmp_path / "kinds.pcap"))
     for each, packet in zip(kinds.values(), packets, strict=True):
         assert packet.says(each.message, each.uplink), (each, packet.text)
-    assert {message.cause for message, _ in kinds} >= {2, 3, 6, 7, 8, 11, 12, 13, 14, 15, 25}
+    assert {kind[0] for kind in kinds} >= {2, 3, 6, 7, 8, 11, 12, 13, 14, 15, 25}
 
 
 def test_tshark_finds_each_cell_in_its_system_information(decode, tmp_path):
