@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -35,3 +36,13 @@ def asn1(module: str, definitions: str, kind: str) -> Any:
     """The codec of one ASN.1 type."""
     pycrate("pycrate_asn1rt.asnobj").ASN1Obj._SILENT = True  # else it reports each unknown extension
     return getattr(getattr(pycrate(f"pycrate_asn1dir.{module}"), definitions), kind)
+
+
+def read_per(decode: Callable[[bytes], None], pdu: bytes) -> None:
+    """Call `from_aper` or `from_uper` without the second pass over bounds, which doubles its time."""
+    base = pycrate("pycrate_asn1rt.asnobj").ASN1Obj
+    base._SAFE_BND = False
+    try:
+        decode(pdu)
+    finally:
+        base._SAFE_BND = True

@@ -8,7 +8,7 @@ from usimemu.coding.bcd import pack_digits, unpack_digits
 from usimemu.coding.identities import Imsi, Plmn
 from usimemu.nas.carried import Carried, Tree
 from usimemu.nas.cells import Cell, Rat
-from usimemu.nas.loader import asn1
+from usimemu.nas.loader import asn1, read_per
 from usimemu.nas.messages import Domain, Layer, Message, Name
 
 
@@ -42,7 +42,7 @@ def plmn_to_bytes(plmn: Plmn) -> bytes:
 
 def read(interface: Interface, pdu: bytes) -> Carried:
     codec = interface.codec()
-    codec.from_aper(pdu)
+    read_per(codec.from_aper, pdu)
     procedure, contents = codec.get_val()[1]["value"]
     if not isinstance(contents, dict):  # of a later release than pycrate knows
         return Carried()

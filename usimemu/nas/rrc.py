@@ -12,7 +12,7 @@ from usimemu.coding.identities import Imsi, Lai, Plmn
 from usimemu.nas import elements as ie
 from usimemu.nas.carried import Carried, Tree
 from usimemu.nas.cells import Access, Cell, Rat
-from usimemu.nas.loader import asn1
+from usimemu.nas.loader import asn1, read_per
 from usimemu.nas.messages import Domain, Layer, Message, Name
 
 
@@ -56,7 +56,7 @@ _ANOTHER_IDENTITY, _PADDING = 0x17, 0x2B
 
 def read(channel: Channel, pdu: bytes) -> Carried:
     codec = channel.codec()
-    codec.from_uper(pdu)
+    read_per(codec.from_uper, pdu)
     tree = Tree(codec.get_val())
     uplink = channel.kind.startswith("UL")
     if channel.kind.startswith("PCCH"):
