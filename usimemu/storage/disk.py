@@ -54,7 +54,7 @@ def replacing(path: Path, *, private: bool) -> Iterator[Path]:
             with draft.open("r+b") as file:
                 os.fsync(file.fileno())
             draft.replace(target)
-            _sync_folder(target)
+            sync_folder(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
@@ -84,12 +84,12 @@ def append_durably(path: Path, data: bytes, what: str) -> None:
                 file.truncate(size)  # half a row would make the whole file unreadable
                 raise
         if size == 0:
-            _sync_folder(path.resolve())
+            sync_folder(path.resolve())
     except OSError as error:
         raise StorageError(f"cannot store {what} in {path}: {error.strerror}") from None
 
 
-def _sync_folder(path: Path) -> None:
+def sync_folder(path: Path) -> None:
     """A new name lasts only once its folder is synced. Windows cannot open one, and does not need to."""
     if os.name != "posix":
         return
