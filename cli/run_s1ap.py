@@ -15,7 +15,7 @@ from usimemu.bench.enb import sctp
 from usimemu.bench.enb.lab import Bench
 from usimemu.bench.enb.mme import load_codecs
 from usimemu.bench.enb.needs import cells_of, enbs_needed, name_of, obstacle
-from usimemu.bench.enb.operator import Hook, Operator, Person
+from usimemu.bench.enb.operator import Hook, Person
 from usimemu.bench.enb.run import LiveRun, WatchedCard, subscription_of
 from usimemu.bench.runner import Run
 from usimemu.card.uicc import Card
@@ -119,11 +119,9 @@ def play(
                 tell(f"{card} is ready; put the card into the ME")
         else:
             tell(f"The ME needs a card with the IMSI {subscription.imsi}, made ready by 'usimemu prepare'.")
-        operator: Operator = Person(terminal)
-        if options.hook:
-            constants = {"CASE": case.id, "VARIANT": case.variant}
-            operator = stack.enter_context(closing(Hook(options.hook, terminal, constants)))
-        bench = Bench(listener, terminal, operator, options.time_scale, options.timeout or _TIMEOUT)
+        hook = options.hook and Hook(options.hook, terminal, {"CASE": case.id, "VARIANT": case.variant})
+        timeout = options.timeout or _TIMEOUT
+        bench = Bench(listener, terminal, hook or Person(terminal), options.time_scale, timeout)
         live = LiveRun(script, bench, subscription, watched, terminal.show)
         tell("Listening for eNBs on {} port {}; Ctrl-C gives the verdict so far.".format(*options.address()))
         if server:
@@ -132,8 +130,8 @@ def play(
             run = live.play()
             terminal.erase()
             live.capture(run, capture)
-            if options.hook:
-                live.tidy_up()
+        if hook:
+            hook.tidy_up(live.lab.leftovers(), timeout)
     return run, live.start
 
 

@@ -41,6 +41,7 @@ def on_hearing(rig, name, happen):
         (lambda rig: rig.enb.line.send(b"GET / HTTP/1.0"), "sent 14 bytes that are not S1AP"),
         (lambda rig: rig.enb.line.send(b""), "sent 0 bytes that are not S1AP"),
         (lambda rig: rig.enb.send("InitialUEMessage", {}), "InitialUEMessage without its ENB-UE-S1AP-ID"),
+        (lambda rig: rig.enb.open(b"\x07\x41"), "a first NAS message that does not decode"),
         (lambda rig: rig.enb.line.close(), "has lost its association, while the case needs cell A"),
         (lambda rig: restart(rig, unnoticed=True), "has restarted"),
         (lambda rig: setattr(rig.enb, "stalled", True), "has stalled"),

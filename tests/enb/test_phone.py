@@ -157,7 +157,6 @@ def test_a_release_leaves_the_enb_time_to_deliver_the_reject(rig_of):
         Message(Layer.EMM, Name.TAU_REQUEST, type=Type.NORMAL, guti=FOREIGN_GUTI, ksi=7),
         Message(Layer.EMM, Name.DETACH_REQUEST, type=Type.EPS, switch_off=True, guti=FOREIGN_GUTI, ksi=7),
         bytes.fromhex("c7201234"),
-        b"\xff\xff",
     ],
 )
 @pytest.mark.parametrize("answers", [True, False])

@@ -219,7 +219,7 @@ class Core:
         """The context that a right answer to a challenge gives, in a layer that has one."""
         # A card's RES may be set shorter or longer than the network assumes.
         if not answer.res or not (vector.xres.startswith(answer.res) or answer.res.startswith(vector.xres)):
-            raise KeysError("the card's RES is not the network's")
+            raise WrongAnswerError("the card took the challenge, and the ME's RES is not the card's")
         if layer is not Layer.EMM:
             return None
         return SecurityContext(ksi, derive_kasme(vector.ck, vector.ik, cell.plmn, vector.autn[:6]))

@@ -135,6 +135,7 @@ def downlink_nas(ids: Ids, nas: bytes) -> bytes:
 def context_setup(ids: Ids, nas: bytes | None, capabilities: bytes, kenb: bytes, gateway: str) -> bytes:
     """One default bearer, whose tunnel leads to `gateway`, where nothing listens."""
     address = ip_address(gateway.partition("%")[0])
+    address = ip_address("127.0.0.1") if address.is_unspecified else address
     priority = {
         "priorityLevel": 15,
         "pre-emptionCapability": "shall-not-trigger-pre-emption",

@@ -131,7 +131,7 @@ class Lab:
             yield task
         yield from cell_tasks(dict.fromkeys(self.mme.on, Level.SERVING), {})
 
-    def perform(self, task: Task, shown: Callable[[], object] = bool) -> None:
+    def _perform(self, task: Task, shown: Callable[[], object] = bool) -> None:
         operator, timeout = self._operator, self._bench.timeout
         if not self._idle(timeout, lambda: not operator.is_busy()):
             raise StuckError(
@@ -156,10 +156,17 @@ class Lab:
         on, off = (
             [t.cell for t in tasks if t.cell and t.kind is kind] for kind in (Kind.CELL_ON, Kind.CELL_OFF)
         )
+        raised = [task.cell for task in tasks if task.kind is Kind.CELL_ON or task.level is Level.SERVING]
         leaving = {cell: stations.serving.pop(cell) for cell in off}
 
         def is_shown() -> bool:
-            """No message tells how strong a cell is."""
+            """How strong a cell is shows only when the ME comes to it."""
+            if (
+                self.mme.opened > asked
+                and self.air.connection in raised
+                and self._spare != self.air.connections
+            ):
+                return True
             are_new = all((enb := stations.find(cell, asked)) and enb.set_up > asked for cell in on)
             are_gone = not any(stations.could_be(enb, cell) for cell, enb in leaving.items())
             return are_new and are_gone and len(on) + len(off) == len(tasks)
@@ -167,8 +174,8 @@ class Lab:
         self.mme.on.update(on)
         stations.refusal = ""
         for task in tasks[:-1]:
-            self.perform(task._replace(more=True))
-        self.perform(tasks[-1], is_shown)
+            self._perform(task._replace(more=True))
+        self._perform(tasks[-1], is_shown)
         self.mme.on.difference_update(off)
         for cell in on:
             self._confirm(cell, asked, self._bench.timeout)
@@ -227,7 +234,7 @@ class Lab:
 
         self.timeline.listeners.append(heard.append)
         self._me_is_on |= task.kind is Kind.POWER_ON
-        self.perform(task, {Kind.POWER_ON: is_on, Kind.POWER_OFF: is_off}.get(task.kind, has_asked))
+        self._perform(task, {Kind.POWER_ON: is_on, Kind.POWER_OFF: is_off}.get(task.kind, has_asked))
         timeout = self._bench.timeout
         if (
             self._card
@@ -277,10 +284,9 @@ class Lab:
             self.timeline.add(event)
         if arrival:
             self.mme.take(arrival)
-        self._operator.is_busy()  # for a hook that fails late
         if self.interruption:
-            reason, self.interruption = self.interruption, ""
-            raise StuckError(reason)
+            raise StuckError(self.interruption)
+        self._operator.is_busy()  # for a hook that fails late
 
 
 def _awaited(action: Action) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import count
 from typing import NamedTuple
 
 from usimemu.bench.core import StuckError
@@ -95,7 +94,7 @@ class Mme:
         self._gutis = {stored} if stored else set()
         self._connections: dict[int, _Connection] = {}  # by our ID
         self._current: _Connection | None = None
-        self._numbers = count(1)
+        self._count = 0  # of connections
         stations.gone = self._enb_gone
 
     def take(self, arrival: Arrival) -> None:
@@ -160,6 +159,8 @@ class Mme:
                 self._keep(connection, packet)
                 self._continue(connection, pdu)
             elif pdu.name == "UplinkNASTransport":
+                if not 0 < pdu["MME-UE-S1AP-ID"] <= self._count:
+                    raise InputError("a NAS message on a connection that never was")
                 ids = Ids(pdu["MME-UE-S1AP-ID"], pdu["ENB-UE-S1AP-ID"])
                 self._reply(arrival, s1ap.error_indication(s1ap.UNKNOWN_IDS, ids))
         elif pdu.needs_answer:
@@ -178,7 +179,8 @@ class Mme:
                 self._lost(connection, "has reset the connection")
 
     def _open(self, enb: Enb, pdu: Pdu, packet: Packet) -> None:
-        ids, nas = Ids(next(self._numbers), pdu["ENB-UE-S1AP-ID"]), pdu["NAS-PDU"]
+        self._count += 1
+        ids, nas = Ids(self._count, pdu["ENB-UE-S1AP-ID"]), pdu["NAS-PDU"]
         connection = _Connection(enb, ids, pdu.tai, held=[packet])
         for old in [c for c in self._connections.values() if (c.enb, c.ids.enb) == (enb, ids.enb)]:
             self._close(old, by_network=False)
@@ -189,6 +191,9 @@ class Mme:
         elif request.guti and request.name in (Name.ATTACH_REQUEST, Name.TAU_REQUEST):
             self._send(connection, s1ap.downlink_nas(ids, encode(_IDENTITY_REQUEST, uplink=False)))
             self.clock.start(f"identity {ids.mme}", self.patience, lambda: self._turn_away(connection))
+        elif request.name is Name.UNDECODABLE:  # whose it is cannot be told
+            self._release(connection)
+            raise InputError("a first NAS message that does not decode")
         else:
             self._turn_away(connection)
 
@@ -197,7 +202,9 @@ class Mme:
             return request.imsi == self.imsi
         if request.guti:
             return request.guti in self._gutis
-        return any(guti.m_tmsi in (m_tmsi, request.temporary) for guti in self._gutis)
+        return request.mac is Check.OK or any(
+            guti.m_tmsi in (m_tmsi, request.temporary) for guti in self._gutis
+        )
 
     def _turn_away(self, connection: _Connection) -> None:
         if connection.ids.mme in self._connections and not (connection.ours or connection.releasing):

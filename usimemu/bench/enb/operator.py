@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import os
 import subprocess
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
 from usimemu.bench.core import StuckError
 from usimemu.bench.enb.needs import Task
+from usimemu.conformance.expectation import END
 
 _STANDARD_ERROR = 2
+_GRACE = 5  # seconds
 
 
 class Console(Protocol):
@@ -98,8 +102,23 @@ class Hook:
     def is_busy(self) -> bool:
         return not self.is_done()
 
-    def close(self) -> None:
-        """What the command has started is left alone."""
-        if self._process and self._process.poll() is None:
-            self._process.kill()
-            self._process.wait()
+    def tidy_up(self, tasks: Iterable[Task], timeout: float) -> None:
+        """After a run, however it ended."""
+        try:
+            for task in tasks:
+                self._end(_GRACE)
+                self.ask(task, END)
+                if self._end(timeout):
+                    raise StuckError
+        except (StuckError, KeyboardInterrupt):
+            self._console.tell("the ME or a cell may still be on")
+        self._end(0)
+
+    def _end(self, seconds: float) -> int:
+        """Its exit status. What the command has started is left alone."""
+        if self._process is None:
+            return 0
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(seconds)
+        self._process.kill()
+        return self._process.wait()

@@ -10,7 +10,6 @@ from queue import SimpleQueue
 
 from usimemu.auth.credentials import Credentials
 from usimemu.bench.capture import remark
-from usimemu.bench.core import StuckError
 from usimemu.bench.enb import sctp
 from usimemu.bench.enb.lab import Bench, Lab, Subscription
 from usimemu.bench.enb.mme import Packet
@@ -122,16 +121,6 @@ class LiveRun:
             note = f"The card was not judged. Put it into a reader, and run: {self._verify(END)}"
             result = result._replace(notes=(*result.notes, note))
         return Run(result, tuple(events))
-
-    def tidy_up(self) -> None:
-        """Have the ME and the cells switched off, by an operator who needs no persuading."""
-        self.lab.timeline.listeners.clear()
-        self.lab.mme.steady = False
-        try:
-            for task in self.lab.leftovers():
-                self.lab.perform(task)
-        except StuckError as error:
-            self._bench.console.tell(f"the ME or a cell may still be on: {error}")
 
     def capture(self, run: Run, recorder: Recorder) -> None:
         """S1AP as it passed, the card's APDUs, and remarks on power and cells."""
