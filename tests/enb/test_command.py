@@ -42,9 +42,11 @@ def wire(monkeypatch):
 
 
 def test_the_evidence_or_enter_moves_the_run_on(wire, monkeypatch, tmp_path):
+    due = [3, 4]  # the tasks, by number
+
     def entered(self):
         """Only where no message can show it: the ME that is switched off and on in a forbidden PLMN."""
-        return len(wire.tasks) in (3, 4)
+        return bool(due and len(wire.tasks) == due[0] and due.pop(0))
 
     monkeypatch.setattr(Terminal, "entered", entered)
     outputs = "--nas-pcap", "run.pcapng", "--html", "run.html", "--junit", "run.xml"

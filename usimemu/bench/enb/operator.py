@@ -49,18 +49,19 @@ class Operator(Protocol):
 class Person:
     def __init__(self, console: Console) -> None:
         self._console = console
-        self._more = False
+        self._is_done = False
 
     @property
     def patient(self) -> bool:
         return self._console.attended
 
     def ask(self, task: Task, step: str) -> None:
-        self._more = task.more
+        self._is_done = task.more
         self._console.prompt(task.text, "together with:" if task.more else "[Enter]")
 
     def is_done(self) -> bool:
-        return self._more or self._console.entered()
+        self._is_done = self._is_done or self._console.entered()
+        return self._is_done
 
     def is_busy(self) -> bool:
         return False

@@ -6,6 +6,7 @@ import shlex
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from queue import SimpleQueue
 
 from usimemu.auth.credentials import Credentials
@@ -25,6 +26,7 @@ from usimemu.conformance.expectation import END
 from usimemu.conformance.library import built_in_ids
 from usimemu.conformance.steps.joint import judge_card
 from usimemu.conformance.steps.judge import StepJudge
+from usimemu.conformance.steps.outcome import StepChecked
 from usimemu.conformance.steps.script import Script
 from usimemu.errors import InputError
 from usimemu.files.codecs.location import EpsLoci
@@ -101,7 +103,7 @@ class LiveRun:
     def play(self) -> Run:
         lab, case, card = self.lab, self._case, self._card
         judge = StepJudge(
-            self._script, time_scale=self._bench.time_scale, on_check=lab.timeline.add, by_hand=True
+            self._script, time_scale=self._bench.time_scale, on_check=self._note_check, by_hand=True
         )
         inspection = card and Inspection(case, card.name, lambda: judged_files(card.served.card.data, case))
         player = Player(lab.core, lab, judge, inspection.look if inspection else self._ask_to_verify)
@@ -140,6 +142,10 @@ class LiveRun:
             elif not isinstance(event, Released) and (datagram := remark(event)):
                 recorder.record_datagram(datagram, self.start + event.at.time)
         say(Carried(), self._end)  # a silence counts only as far as the capture goes
+
+    def _note_check(self, check: StepChecked) -> None:
+        """The judge's time stands still while nothing happens."""
+        self.lab.timeline.add(replace(check, at=check.at._replace(time=self.lab.clock.now)))
 
     def _ask_to_verify(self, step: Step) -> None:
         self._bench.console.tell(
