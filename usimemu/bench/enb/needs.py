@@ -11,7 +11,6 @@ from usimemu.coding.identities import Guti, Plmn
 from usimemu.conformance.steps.actions import (
     Action,
     Answer,
-    CardFault,
     Inject,
     Insert,
     Page,
@@ -157,7 +156,7 @@ def obstacle(script: Script) -> str | None:
         if cell.access in (Access.NB_S1, Access.SAT_NB_S1):
             return f"its cell {cell.name} is NB-IoT, whose attach without a bearer this MME lacks"
     if script.case.injections or any(
-        isinstance(action, Pin | Insert | CardFault | Inject) for action in _actions(script)
+        isinstance(action, Pin | Insert | Inject) for action in _actions(script)
     ):
         return "its steps enter PINs, swap the card or make it misbehave"
     return None if cells else "it puts no cell on the air"
