@@ -7,7 +7,7 @@ from textwrap import wrap
 
 from usimemu.coding.text import printable
 from usimemu.conformance.verdict import Check, Difference, Result, Verdict
-from usimemu.reports.report import advice, coverage, headline, name, pairs, shortened, subject
+from usimemu.reports.report import LONGEST_HEX, advice, coverage, headline, name, pairs, shortened, subject
 
 from .file_output import summary_of
 from .output import FAILED, UNDECIDED, Part, say
@@ -17,7 +17,6 @@ _COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCONCLUSIVE: "y
 _WIDTH = 110
 _DETAIL = " " * 8
 _LABEL = 13  # as wide as "bytes 101-112"
-_LONGEST_HEX = 12  # bytes
 _OPTION, _GLUE = re.compile(r"(--[a-z]+) "), "\0"  # no line ends between an option and its value
 
 
@@ -72,7 +71,7 @@ def _label(text: str) -> str:
 
 def _in_words(difference: Difference) -> str:
     def both(nibbles: str, text: str) -> str:
-        is_shown = nibbles.strip("x") and (difference.size <= _LONGEST_HEX or not text)
+        is_shown = nibbles.strip("x") and (difference.size <= LONGEST_HEX or not text)
         return f"{' '.join(pairs(nibbles))} ({shortened(text)})" if is_shown else shortened(text)
 
     expected, actual = difference.expected_text, difference.actual_text

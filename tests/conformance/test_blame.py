@@ -180,7 +180,7 @@ def test_the_options_that_would_pass_are_named(tmp_path):
     assert judged(tmp_path, "9.2.1.2.9", whole(OWN)).options == (own,)
     lte_only = [[NO_CONTEXT, EPS_DELETED, forbidden(PLMN3)], OWN[1]]
     assert judged(tmp_path, "9.2.1.2.9", whole(lte_only)).options == (f"--variant eutran {own}",)
-    assert judged(tmp_path, "27.5", SIM_START + KC + FPLMN + [LOCI[0], "a0d600040332f460"]).options == ()
+    assert judged(tmp_path, "27.5", SIM_START + KC + FPLMN + LOCI + ["a0d600000432547698"]).options == ()
 
 
 def test_each_allocation_has_its_own_value(tmp_path):

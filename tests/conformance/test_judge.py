@@ -97,16 +97,10 @@ def test_a_negated_field(bench):
 
 
 def test_a_failure_names_field_bytes_and_meaning(bench):
-    assert bench.play("  - {file: EF_LOCI, fields: {plmn: 234-06}}", LOCI, "a0d600040332fa60") == "fail"
+    assert bench.play("  - {file: EF_LOCI, fields: {status: not-updated}}", LOCI, "a0d6000a0107") == "fail"
     [difference] = bench.report["checks"][0]["differences"]
-    assert [difference[key] for key in ("field", "offset", "size", "expected", "actual")] == [
-        "plmn",
-        4,
-        3,
-        "32f460",
-        "32fa60",
-    ]
-    assert difference["expected_text"] == "234-06" and "invalid" in difference["actual_text"]
+    found = [difference[key] for key in ("field", "offset", "size", "expected", "actual", "expected_text")]
+    assert found == ["status", 10, 1, "01", "07", "not-updated"] and "invalid" in difference["actual_text"]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from usimemu.conformance.verdict import Check, Difference, Purpose, Result, Verd
 if TYPE_CHECKING:
     from usimemu.reports.chart import Row
 
-_LONGEST_HEX = 8  # bytes, in a line of text
+LONGEST_HEX = 8  # bytes, in a line of text
 _LONG_NUMBER = re.compile("([0-9A-F]{16})[0-9A-F]{16,}")  # a key, of which the start will do
 
 
@@ -142,7 +142,7 @@ def _in_words(difference: Difference) -> str:
 
 def _with_bytes(text: str, nibbles: str) -> str:
     shown, text = " ".join(pairs(nibbles)), shortened(text)
-    if not nibbles.strip("x") or len(nibbles) > 2 * _LONGEST_HEX or text.lower() in (nibbles, shown.lower()):
+    if not nibbles.strip("x") or len(nibbles) > 2 * LONGEST_HEX or text.lower() in (nibbles, shown.lower()):
         return text
     return f"{text} [{shown}]"
 
