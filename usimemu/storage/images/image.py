@@ -35,6 +35,7 @@ _WAIT_SECONDS, _CLOSING_SECONDS, _FLUSH_SECONDS = 5, 0.5, 0.1
 _LOG_SUFFIXES = ("-wal", "-shm", "-journal")  # of the files that SQLite keeps beside an image
 _LOG_BYTES = 2 * 2**20  # the write-ahead log is folded in at about this size, with two flushes to the disk
 _COMMIT_BYTES = 700  # of the log, on average, beside the data
+_TERMINAL = Writer.TERMINAL
 _SET_MARK = "UPDATE log SET mark = ?"
 # Closing any descriptor of a file ends this process's locks on it, so `check_log` must not open these.
 _open_here: set[str] = set()
@@ -133,6 +134,7 @@ class Image(Journal):
                 timer.cancel()
             self.flush()
             with suppress(sqlite3.Error):
+                self._reading.close()
                 _leave_wal(self._db, _CLOSING_SECONDS)
             self._resources.close()
 
@@ -149,17 +151,22 @@ class Image(Journal):
         self.data, self._sizes, self._bytes = data, [], 0
 
     def save_write(self, write: Write) -> None:
-        if write.writer is Writer.TERMINAL:
-            self._note_write(write.path)
+        path, offset, data, writer = write
+        if writer is _TERMINAL:
+            self._note_write(path)
         if len(self._sizes) >= JOURNAL_WRITES or self._bytes >= JOURNAL_BYTES:
             self._drop_oldest_writes()
-        self._insert(write)
+        # sqlite3 binds a bytearray and an int at once, but first seeks an adapter for bytes and a bool.
+        row = (_key(path), offset, bytearray(data), writer._value_, self._position)
+        self._commit("INSERT INTO journal VALUES (NULL, ?, ?, ?, ?, 0, ?)", row, len(data))
+        self._sizes.append(len(data))
+        self._bytes += len(data)
 
     def save_files(self, changes: FileChanges) -> None:
         with self._lock, _storing(self.path):
             with _transaction(self._db):
                 for write in image_format.store_files(self._db, changes):
-                    self._insert(write)
+                    self.save_write(write)
             self._sizes = [
                 size for (size,) in self._db.execute("SELECT length(data) FROM journal ORDER BY id")
             ]
@@ -177,14 +184,6 @@ class Image(Journal):
     def save_sqn(self, application: FilePath, slots: bytes) -> None:
         self._commit("INSERT OR REPLACE INTO sqn VALUES (?, ?)", (_key(application), bytearray(slots)))
 
-    def _insert(self, write: Write) -> None:
-        size = len(write.data)
-        # sqlite3 binds a bytearray and an int at once, but first seeks an adapter for bytes and a bool.
-        row = (_key(write.path), write.offset, bytearray(write.data), write.writer.value, self._position)
-        self._commit("INSERT INTO journal VALUES (NULL, ?, ?, ?, ?, 0, ?)", row, size)
-        self._sizes.append(size)
-        self._bytes += size
-
     def _keep(self, chunk: Chunk) -> None:
         with suppress(StorageError):  # a card with a full disk can still be read
             self._commit("INSERT INTO traffic VALUES (?, ?)", chunk, len(chunk.data))
@@ -195,13 +194,13 @@ class Image(Journal):
         with suppress(StorageError):
             self._commit("UPDATE files SET was_read = 1 WHERE path = ?", (_key(path),))
 
-    def _entry_waits(self) -> None:
-        if self._timer is None and self._waiting:
+    def _entries_wait(self) -> None:
+        if self._timer is None:
             self._timer = Timer(_FLUSH_SECONDS, self._flush_late)
             self._timer.start()
 
     def _flush_late(self) -> None:
-        self._timer = None
+        self._timer, self._due = None, 0
         self.flush()
 
     def _commit(self, statement: str, row: tuple[Any, ...], size: int = 0) -> None:
@@ -217,20 +216,26 @@ class Image(Journal):
     def _start_log(self) -> None:
         """A killed writer's log is folded in first. Where the file system allows no log, there is none."""
         _leave_wal(self._db, _WAIT_SECONDS)
-        self._mark, self._logged = Mark.new(), 0
+        self._mark = Mark.new()
         self._db.execute("PRAGMA synchronous = NORMAL")
         with _transaction(self._db):
             image_format.migrate(self._db)
             self._db.execute(_SET_MARK, (str(self._mark),))
         self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0;")
-        self._count_mark_to(1)
+        self._go_on_logging()
 
     def _fold_log(self) -> None:
         """`log` tells why the marks stand around it."""
+        self._reading.close()
         self._count_mark_to(0)
         self._db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+        self._go_on_logging()
+
+    def _go_on_logging(self) -> None:
         self._count_mark_to(1)
         self._logged = 0
+        # While a query is unfinished SQLite keeps its read lock, which saves a third of each commit.
+        self._reading = self._db.execute("SELECT name FROM card")
 
     def _count_mark_to(self, parity: int) -> None:
         if self._mark.number % 2 != parity:
@@ -286,6 +291,10 @@ def _check_format(db: sqlite3.Connection, path: Path) -> None:
 
 @contextmanager
 def _transaction(db: sqlite3.Connection) -> Iterator[None]:
+    """Inside another, it is part of that."""
+    if db.in_transaction:
+        yield
+        return
     db.execute("BEGIN IMMEDIATE")
     with db:
         yield

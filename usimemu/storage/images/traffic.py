@@ -31,7 +31,7 @@ class Kind(IntEnum):
     """The numbers are part of the image's format."""
 
     COMMAND = 0  # with its response
-    READ = 1  # the file's path; the command that read it follows
+    READ = 1  # a file's path, unless it was just read; the command follows
     INJECTION = 2  # in words
     RESET = 3
     POWER_ON = 4
@@ -39,6 +39,7 @@ class Kind(IntEnum):
 
 
 POWER = {Kind.RESET: Event.RESET, Kind.POWER_ON: Event.POWER_ON, Kind.POWER_OFF: Event.POWER_OFF}
+_COMMAND = Kind.COMMAND.value
 _KINDS = {event: kind for kind, event in POWER.items()}
 
 
@@ -79,32 +80,36 @@ class Journal(Store, ABC):
 
     def _begin(self, position: int, met: set[FilePath]) -> None:
         self._position = self._kept = position
+        self._due = 0  # the position from which the waiting entries need attention
         self._waiting: list[bytes] = []
         self._met = met  # the files that a terminal has read or written
-        self._keys: dict[FilePath, bytes] = {}
+        self._just_read: set[FilePath] = set()  # since the last write, reset or termination
         self._powered = False
 
     def save_exchange(self, command: bytes, response: bytes) -> None:
         if command[1:2] not in _SPECIAL:
-            self._add(0, command, response)
+            self._add(_COMMAND, command, response)
         elif command[1] == Ins.STATUS:
-            self._add(Kind.COMMAND, command, response)
+            self._add(_COMMAND, command, response)
             if command[1:3] == _TERMINATING:
+                self._just_read.clear()
                 self.flush()
         else:
             start = 7 if command[4:5] == b"\x00" else 5  # after an extended length
-            self._add(Kind.COMMAND, command[:start] + MASK[:1].encode() * len(command[start:]), response)
+            self._add(_COMMAND, command[:start] + MASK[:1].encode() * len(command[start:]), response)
 
     def save_read(self, path: FilePath) -> None:
-        key = self._keys.get(path) or self._keys.setdefault(path, str(path).encode())
-        self._add(Kind.READ, key)
-        if path not in self._met:  # reading back its own write shows nothing of a terminal
-            self._met.add(path)
-            self._keep_first_read(path)
+        if path not in self._just_read:
+            self._add(Kind.READ, str(path).encode())
+            self._just_read.add(path)
+            if path not in self._met:  # reading back its own write shows nothing of a terminal
+                self._met.add(path)
+                self._keep_first_read(path)
 
     def save_power(self, event: Event) -> None:
         if self._powered or event is not Event.POWER_OFF:
             self._powered = True
+            self._just_read.clear()
             self._add(_KINDS[event])
             self._powered = event is not Event.POWER_OFF
             self.flush()
@@ -125,6 +130,7 @@ class Journal(Store, ABC):
     def _note_write(self, path: FilePath) -> None:
         """A terminal is about to write."""
         self._met.add(path)
+        self._just_read.clear()
         if not self._powered:
             self.save_power(Event.RESET)
 
@@ -134,12 +140,14 @@ class Journal(Store, ABC):
         entry = _HEAD.pack(kind, time.time(), len(data), len(response)) + data + response
         self._waiting.append(entry)
         self._position += len(entry)
-        if self._position - self._kept > _CHUNK_BYTES:
-            self.flush()
-        self._entry_waits()
+        if self._position > self._due:
+            if self._position > self._kept + _CHUNK_BYTES:
+                self.flush()
+            self._due = self._kept + _CHUNK_BYTES
+            self._entries_wait()
 
-    def _entry_waits(self) -> None:
-        """A store that others read must not let it wait long."""
+    def _entries_wait(self) -> None:
+        """A store that others read must flush soon, and then set `_due` to 0."""
         return
 
     @abstractmethod
