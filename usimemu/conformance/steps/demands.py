@@ -106,19 +106,19 @@ class Difference(NamedTuple):
     is_lack: bool = False  # the step cannot pass, though the case goes on
 
 
+def wrong_protection(heard: Heard, protected: bool | None, *, lenient: bool) -> str | None:
+    """A protected reject does for a plain one, unless the case is about what an ME makes of a plain one."""
+    if protected and heard.protected is False:
+        return "no integrity protection"
+    is_about_it = lenient or heard.message.cause in _DISCARDED_IF_PLAIN
+    return "integrity protection" if protected is False and heard.protected and is_about_it else None
+
+
 def differences(
-    heard: Heard,
-    planned: Mapping[str, Any],
-    protected: bool | None,
-    cell: Cell | None,
-    cells: Collection[Cell],
+    heard: Heard, planned: Mapping[str, Any], cell: Cell | None, cells: Collection[Cell]
 ) -> Iterator[Difference]:
     """`cell` is the one in use, and `cells` are all of the case's."""
     message = heard.message
-    if protected and heard.protected is False:
-        yield Difference("no integrity protection")
-    if protected is False and heard.protected and message.cause in _DISCARDED_IF_PLAIN:
-        yield Difference("integrity protection")
     for element, own in planned.items():
         found = getattr(
             message, "t3412_extended" if element == "t3412" and message.t3412_extended else element

@@ -4,13 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Generator, Mapping
+from dataclasses import replace
 from typing import Any, NoReturn
 
 from usimemu.conformance.steps.actions import Answer, Authenticate, Method, Page, Receive, SecurityMode, Send
-from usimemu.conformance.steps.demands import TOLERANCE, differences, is_acknowledged, mismatch
+from usimemu.conformance.steps.demands import (
+    TOLERANCE,
+    Difference,
+    differences,
+    is_acknowledged,
+    mismatch,
+    wrong_protection,
+)
 from usimemu.conformance.steps.elements import DOWNLINK
 from usimemu.conformance.steps.moves import Move, among, may_be
 from usimemu.conformance.steps.outcome import Doubt
+from usimemu.conformance.steps.patterns import SuciPattern
 from usimemu.conformance.steps.scene import KEY_FILES, SEARCH_TIME, Scene, Waiting
 from usimemu.conformance.steps.traffic import ACCEPTS, INSTANT, Heard, Sign
 from usimemu.conformance.verdict import Verdict
@@ -37,7 +46,7 @@ def check_request(
     if message.partial and (kept_back := {n: demands.pop(n) for n in NOT_CLEARTEXT if n in demands}):
         scene.kept_back = step, kept_back
     found = [
-        (text, _excuse(scene, name, heard))
+        (text, _excuse(scene, name, demands[name], heard))
         for name in demands
         if (text := mismatch(name, demands[name], heard))
     ]
@@ -70,7 +79,7 @@ def check_request(
     scene.take(heard)
 
 
-def _excuse(scene: Scene, element: str, heard: Heard) -> str | None:
+def _excuse(scene: Scene, element: str, wanted: object, heard: Heard) -> str | None:
     """Why an element may differ with no fault of the ME's."""
     message, findings = heard.message, scene.findings
     if scene.exact:
@@ -80,6 +89,11 @@ def _excuse(scene: Scene, element: str, heard: Heard) -> str | None:
         return "the cell should be in network operation mode I"
     if element in _OF_COMBINED and asks_alone and message.layer is Layer.EMM and not scene.traffic.combines:
         return "the case is for an ME that is set to attach for CS and PS"
+    if isinstance(wanted, SuciPattern) and not mismatch(element, replace(wanted, fresh=None), heard):
+        timely = wanted.fresh != heard.keeps_suci
+        return (
+            None if timely else "the network should keep to the steps' times, since a SUCI is kept for 60 s"
+        )
     own = message.imsi if element in ("imsi", "suci") else None
     if own and str(own) != scene.script.case.values.get("imsi") and not scene.card.has_own_imsi:
         return "if that is the card's IMSI, give it with --imsi"
@@ -165,9 +179,11 @@ def send(scene: Scene, action: Send) -> Hearing:
     what = _spelt(action.name, planned, action.protected)
     sent = yield from _from_network(scene, what, lambda m: m.name is action.name and not _asks_otherwise(m))
     cell = next((c for c in scene.moves[scene.position].on_air if sent.cell and may_be(sent.cell, c)), None)
-    found = (
-        [] if scene.played else list(differences(sent, planned, action.protected, cell, scene.traffic.cells))
-    )
+    found = [] if scene.played else list(differences(sent, planned, cell, scene.traffic.cells))
+    if not scene.played and (
+        how := wrong_protection(sent, action.protected, lenient=scene.script.settings.lenient)
+    ):
+        found.append(Difference(how))
     if wrong := [each.text for each in found if each.ends_case or each.is_lack]:
         reason = f"the network should have sent {what}, but its {scene.named(sent)} has {', '.join(wrong)}"
         if any(each.ends_case for each in found):

@@ -13,6 +13,7 @@ from usimemu.conformance.steps.moves import Move, among, may_be
 from usimemu.conformance.steps.patterns import OneOf
 from usimemu.nas.cells import Cell
 from usimemu.nas.messages import PROCEDURES, Domain, Layer, Message, Name, Type
+from usimemu.nas.settings import TIMERS
 from usimemu.trace.timeline import AirMessage, CellSeen, CellsSet, Released, Vantage
 
 INSTANT = 1e-3  # seconds; what rounding may take from a time
@@ -47,6 +48,7 @@ class Heard(NamedTuple):
     barred: bool = False  # the ME was rejected for good in this area, and has not been seen to restart
     suci_is_new: bool = True
     suci_is_last: bool = False
+    keeps_suci: bool = False  # T3519 runs, so the ME is to send its last SUCI again
 
     @property
     def time(self) -> float:
@@ -161,6 +163,7 @@ class Traffic:
         self._registered: dict[Layer, Cell | None] = {}
         self._bars: deque[tuple[Layer, Cell | None, float]] = deque(maxlen=_MOST_KEPT)
         self._asides: set[Layer] = set()  # where a procedure that is passed over awaits its answer
+        self._t3519 = -math.inf  # when it expires
         self._sucis: deque[Suci] = deque(maxlen=_MOST_KEPT)
 
     def next(self, deadline: float) -> Generator[None, None, Item | None]:
@@ -184,6 +187,7 @@ class Traffic:
         self._attempts = {
             k: _Attempts(each.last) for k, each in self._attempts.items() if each.last.at.time >= time
         }
+        self._t3519 = -math.inf
         self._registered.clear()
         self._bars.clear()
         self._asides.clear()
@@ -194,7 +198,11 @@ class Traffic:
             self.show(event.cell, event.at.time)
         if suci := message.suci:
             last = self._sucis[-1] if self._sucis else None
-            heard = heard._replace(suci_is_new=suci not in self._sucis, suci_is_last=suci == last)
+            keeps = event.at.time < self._t3519
+            heard = heard._replace(
+                suci_is_new=suci not in self._sucis, suci_is_last=suci == last, keeps_suci=keeps
+            )
+            self._t3519 = self._t3519 if suci == last else event.at.time + TIMERS["T3519"]
             self._sucis.append(suci)
         if heard.is_request:
             return self._request(heard)
@@ -203,6 +211,7 @@ class Traffic:
             if self._decisions.get(message.layer) == said:
                 return heard._replace(repeats=True)
             self._decisions[message.layer] = said
+            self._t3519 = -math.inf
             asked = self._attempts.pop(message.layer, None)
             cell = event.cell or (asked.last.cell if asked else None)
             if message.name in ACCEPTS:
