@@ -69,7 +69,7 @@ def test_a_misspelt_key_of_a_message():
 
 
 def test_the_script_reads_each_action_that_a_case_may_have():
-    assert set(_ActionReader({}, load_case("27.5").card)._readers) == set(ACTION_KEYS)
+    assert set(_ActionReader({}, load_case("27.5").card, ())._readers) == set(ACTION_KEYS)
 
 
 @pytest.mark.parametrize(("plain", "odd"), [("  imsi:", "\timsi:"), ("format: 1", "format:\xa01")])

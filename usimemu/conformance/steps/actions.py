@@ -29,10 +29,6 @@ class User(Enum):
     CONNECT = "connect"  # a data session, which lasts until the release
 
 
-class CardFault(Enum):
-    WRONG_STATUS = "wrong-status"  # from now on the card answers STATUS with another directory
-
-
 @dataclass(frozen=True)
 class Inject:
     """From now on the card makes this fault."""
@@ -176,7 +172,7 @@ class Release:
 
 
 # What a person does, and no message shows.
-ByHand = Power | User | Select | Prefer | Pin | Insert | CardFault | Inject | SetCells
+ByHand = Power | User | Select | Prefer | Pin | Insert | Inject | SetCells
 Action = (
     ByHand
     | Receive

@@ -57,6 +57,10 @@ class Allocations:
             nameless += [] if names else [element]
         return nameless
 
+    def is_of_card(self, request: Message) -> bool:
+        """Whether a first request carries an identity that the case's card starts with."""
+        return any(getattr(request, element) == own for (element, _), own in self._held.items())
+
     def actual(self, element: str, own: object) -> object:
         """What stands on this network for a value of the case."""
         if isinstance(own, OneOf):

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
 from usimemu.coding.apdu import Ins
+from usimemu.coding.path import FilePath
 from usimemu.conformance.case import Case
+from usimemu.conformance.compare import says_the_same
 from usimemu.conformance.steps.actions import Unwritten
+from usimemu.conformance.steps.allocations import LOCATION_FILES
 from usimemu.errors import InputError
 from usimemu.files.history import Event as FileEvent
 from usimemu.files.history import Observation, Signs
@@ -19,6 +22,7 @@ from usimemu.trace.timeline import CardExchange, CardReset
 from usimemu.trace.tracker import Tracker
 
 _ANSWERED = (bytes([Ins.AUTHENTICATE]), bytes([Ins.GET_RESPONSE]))
+_STATE_FILES = (*LOCATION_FILES, "EF_FPLMN", "EF_EPSNSC", "EF_5GS3GPPNSC")  # a run changes them
 _AUTS = b"\xdc\x0e"
 
 
@@ -38,8 +42,8 @@ class Write(NamedTuple):
 
 
 class CardWatch:
-    def __init__(self, case: Case, rules: Iterable[Unwritten]) -> None:
-        self.used = False
+    def __init__(self, case: Case, rules: Sequence[Unwritten], *, checks_start: bool) -> None:
+        self.used = self.was_prepared = False
         self.starts = 0
         self.authenticated = False
         self.refused_sqn = False  # at the last AUTHENTICATE
@@ -50,8 +54,20 @@ class CardWatch:
         self._holder = case.card.holder
         self._state = _State.RUNNING
         self._tracker, self._signs = Tracker(case.card.files), Signs()
+        self._rules = rules
+        paths = (path for name in _STATE_FILES * checks_start for path in find(name))
+        self._initial = {self._holder(path): found for path in paths if (found := case.card.read(path))}
+        self._as_initial: dict[FilePath, bool] = {}
+        self._own: set[FilePath] = set()  # those that the ME has written since it started
         known = {rule.path: found for rule in rules if (found := case.card.read(rule.path))}
-        self._files = Knowledge(self._tracker.survey, self._holder, known, set(known)) if known else None
+        self._files = Knowledge(self._tracker.survey, self._holder, known, {*known, *self._initial})
+
+    def settle(self) -> list[str]:
+        """At the ME's first request: the files that it found otherwise than the case prepares them."""
+        self._initial = {}
+        unlike = [name_of(path) for path, is_same in self._as_initial.items() if not is_same]
+        self.was_prepared = bool(self._as_initial) and not unlike
+        return unlike
 
     def follow(self, event: CardReset | CardExchange) -> bool | None:
         """True if it shows an ME starting, and False if stopping. A reader also resets an idle card."""
@@ -62,7 +78,7 @@ class CardWatch:
             return None
         command, response = event.command, event.response
         self.used = True
-        if self._files:
+        if self._rules or self._initial:
             step = self._tracker.follow(Exchange(command, response))
             for seen in self._files.apply(step.place, step.access) if step.place and step.access else ():
                 self._observe(seen, event.at.time)
@@ -88,9 +104,15 @@ class CardWatch:
                 self._state = _State.SELECTED
             return None
         self.starts += 1
+        self._own.clear()
         return True
 
     def _observe(self, seen: Observation, time: float) -> None:
+        if seen.path in self._initial and seen.event is FileEvent.WRITTEN:
+            self._own.add(seen.path)
+        elif seen.path in self._initial and seen.path not in self._own and seen.contents.complete:
+            is_same = says_the_same(codec_of(seen.path), seen.contents, self._initial[seen.path])
+            self._as_initial[seen.path] = is_same
         for rule in self.armed if seen.event is FileEvent.WRITTEN else ():
             if self._holder(rule.path) != seen.path or not seen.contents.complete:
                 continue

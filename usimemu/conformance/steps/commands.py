@@ -217,7 +217,7 @@ class _Follower:
             self._at += 1
         self._since = self._now = time
         self._got: Counter[FilePath | None] = Counter()
-        self._instead: _Sent | None = None  # the last of the wanted kind that did not fit
+        self._instead: _Sent | None = None  # one of the wanted kind that did not fit
         self._went_on = False  # the ME has since finished starting, or is further than that
 
     @property
@@ -251,10 +251,10 @@ class _Follower:
         if not isinstance(wanted, Wanted) or not wanted.is_kind(sent.command):
             return
         if not sent.fits(wanted):
-            is_other_pin = sent.command.ins == Ins.VERIFY_PIN and is_done(sent.status)
-            self._instead = (
-                self._instead if is_other_pin and not wanted.has_parameters(sent.command) else sent
-            )
+            is_own = wanted.has_parameters(sent.command)
+            is_other_pin = not is_own and sent.command.ins == Ins.VERIFY_PIN and is_done(sent.status)
+            if not is_other_pin and (self._instead is None or not is_own):
+                self._instead = sent
             return
         self._got[sent.file if wanted.files else None] += 1
         if not self._lacking(wanted):

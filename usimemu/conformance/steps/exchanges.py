@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, NoReturn
 
 from usimemu.conformance.steps.actions import Answer, Authenticate, Method, Page, Receive, SecurityMode, Send
+from usimemu.conformance.steps.allocations import FILES
 from usimemu.conformance.steps.demands import (
     TOLERANCE,
     Difference,
@@ -65,8 +66,6 @@ def check_request(
         found.append((f"it may have been on cell {rivals}", "record where the cell is named, as S1AP does"))
     seen = scene.named(heard)
     if faults := "; ".join(text for text, excuse in found if excuse is None):
-        if late := scene.began_late(heard):
-            findings.left(step, f"{seen}: {faults}; {late}")
         findings.failed(step, f"{seen}: {faults}")
         if scene.played:
             findings.stop(step)
@@ -97,6 +96,8 @@ def _excuse(scene: Scene, element: str, wanted: object, heard: Heard) -> str | N
     own = message.imsi if element in ("imsi", "suci") else None
     if own and str(own) != scene.script.case.values.get("imsi") and not scene.card.has_own_imsi:
         return "if that is the card's IMSI, give it with --imsi"
+    if element in FILES and getattr(message, element) and wanted and not (scene.last or scene.knows_card):
+        return "if the card was prepared for this run, its trace would show that the ME is at fault"
     doubt = findings.card_doubts.get(element) or (
         findings.card_doubts.get("keys") if element == "ksi" else None
     )
@@ -108,7 +109,10 @@ def _timed(
 ) -> list[tuple[str, str | None]]:
     lossy = scene.lossy(since, heard.time)
     verdict = scene.pace.judge(
-        heard.time - since, least, most, may_be_late=lossy or heard.time - since < most + slack
+        heard.time - since,
+        least,
+        most,
+        may_be_late=lossy or not scene.from_start or heard.time - since < most + slack,
     )
     if lossy and heard.time - since > scene.pace.seconds(most) * 2:
         reason = f"S1AP may have lost a request before step {scene.findings.number(scene.step)}"
@@ -139,10 +143,8 @@ def _in_time(
 def _rivals(move: Move, wanted: Receive, heard: Heard) -> str:
     """The cells on the air that the evidence cannot tell from the wanted one, though the ME can."""
     kinds = {(cell.area, cell.technology, cell.csg) for cell in wanted.cells}
-    others = (c for c in move.on_air if (c.area, c.technology, c.csg) not in kinds and may_be(heard.cell, c))
-    layer = heard.message.layer
-    suited = (c for c in others if layer is Layer.RR or c.rat.is_legacy != (layer in _SECURED))
-    return " or ".join(cell.name for cell in suited) if kinds else ""
+    others = (c for c in move.on_air if (c.area, c.technology, c.csg) not in kinds and heard.may_be_on(c))
+    return " or ".join(cell.name for cell in others) if kinds else ""
 
 
 def receive_answer(scene: Scene, move: Move, wanted: Receive) -> Waiting:

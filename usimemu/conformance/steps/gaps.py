@@ -7,7 +7,7 @@ from collections.abc import Generator
 from typing import NoReturn
 
 from usimemu.conformance.steps import exchanges
-from usimemu.conformance.steps.actions import ByHand, Page, Power, Receive, SetCells, Wait
+from usimemu.conformance.steps.actions import ByHand, Page, Power, Receive, SetCells, Silence, Wait
 from usimemu.conformance.steps.moves import Move, among, on_cells, quiet_words
 from usimemu.conformance.steps.scene import SEARCH_TIME, Scene
 from usimemu.conformance.steps.schedule import OFF, QUICKEST_HAND, Quiet, Schedule
@@ -50,13 +50,21 @@ class Gap:
                 schedule.follow_cell(item)
 
     def _power(self, sign: Sign) -> None:
-        if not self.schedule.follow_power(sign):
-            if self.schedule.off_since is None and not (sign.on and self.scene.script.settings.sim_only):
-                self._miss(
-                    sign.time
-                )  # a SIM is not told of a switch-off, so its ME may have been off for long
+        if not (self.closing or sign.on or self.schedule.left(Power.ON, *OFF)):
+            self.schedule.reach(self.end, sign.time, "the ME was switched off")  # once the case is over
+        elif not self.schedule.follow_power(sign):
+            if self._was_on_until(sign):
+                self._miss(sign.time)
             self.schedule.interrupt(sign, first=not self._seen_on)
         self._seen_on = True
+
+    def _was_on_until(self, sign: Sign) -> bool:
+        """A SIM is not told of a switch-off. If a USIM is told of this one, a mere reset was no restart."""
+        schedule = self.schedule
+        if sign.on:
+            return schedule.off_since is None and not self.scene.script.settings.sim_only
+        offs = (at for at in range(schedule.start, self.end) if self.moves[at].action is Power.OFF)
+        return schedule.off_since is None and all(at in schedule.dated for at in offs)
 
     def _closes(self, heard: Heard) -> bool:
         scene, action = self.scene, self.action
@@ -137,8 +145,7 @@ class Gap:
         found = [
             quiet
             for quiet in self.schedule.silences()
-            if among(heard.cell, quiet.silence.cells or self.moves[quiet.at].on_air)
-            or (heard.barred and not quiet.silence.cells)
+            if self._forbids(self.moves[quiet.at], quiet.silence, heard)
         ]
         within = next((quiet for quiet in found if quiet.end > heard.time + INSTANT), None)
         is_for_next_step = (
@@ -146,11 +153,19 @@ class Gap:
         )
         return within or (found[-1] if found and not is_for_next_step else None)
 
+    def _forbids(self, move: Move, silence: Silence, heard: Heard) -> bool:
+        if not silence.cells:
+            return heard.barred or any(map(heard.may_be_on, move.on_air))
+        if heard.cell is None and not move.paged and self.wanted and heard.fits(self.wanted):
+            self.findings.unsure(move.step, "the capture does not say on which cell the next request came")
+            return False
+        return among(heard.cell, silence.cells)
+
     def _break(self, heard: Heard, quiet: Quiet, *, fits: bool) -> None:
         """Blame the ME, unless the operator may have gone on, unseen, to where the request is right."""
         scene, schedule, time = self.scene, self.schedule, heard.time
         hands = [move.action for move in self.moves[quiet.at : self.end] if isinstance(move.action, ByHand)]
-        if not scene.told and fits and time - schedule.opened >= QUICKEST_HAND:
+        if not scene.told and fits and (not schedule.start or time - schedule.opened >= QUICKEST_HAND):
             unseen = [hand for hand in hands if not isinstance(hand, Power) or not schedule.shows_power(time)]
             if any(heard.cell is None or not isinstance(hand, SetCells) for hand in unseen):
                 proof = "; the card's trace would tell" if Power.ON in unseen else ""

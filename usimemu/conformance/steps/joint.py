@@ -11,6 +11,7 @@ from typing import NamedTuple
 from usimemu.auth.credentials import Credentials
 from usimemu.coding.identities import Imsi
 from usimemu.conformance import evidence
+from usimemu.conformance.account import leniency_note
 from usimemu.conformance.case import Case
 from usimemu.conformance.evidence import Evidence, History
 from usimemu.conformance.expectation import END, Expectation
@@ -169,14 +170,13 @@ def judge_card(
             doubts.append(f"The ME is not blamed for {_files(touched)}: {doubt.reason}.")
     commands = result.commands
     if any(doubt.files is None for doubt in steps.doubts):
-        commands = tuple(
-            each._replace(verdict=Verdict.INCONCLUSIVE) if each.verdict is Verdict.FAIL else each
-            for each in commands
-        )
+        commands = tuple(each.excused() for each in commands)
     taken = {name: text for each in steps.allocated.values() for name, text in each.items()}
     notes = [*steps.notes, *result.notes]
     if taken and card.history is not History.NO_CARD:
         notes.append(f"Allocated by the network: {', '.join(f'{n}={text}' for n, text in taken.items())}.")
+    if any(step.verdict is Verdict.FAIL for step in steps.checks) and (note := leniency_note(case)):
+        notes += [] if note in notes else [note]
     still_fails = Verdict.FAIL in (*(each.verdict for each in checks), *(each.verdict for each in commands))
     return result.with_steps(steps.checks)._replace(
         checks=tuple(checks),

@@ -4,5 +4,5 @@
 ACTION_KEYS = (
     *("cells", "power", "select", "prefer", "user", "receive", "silence", "wait", "authenticate"),
     *("security_mode", "accept", "reject", "register", "send", "page", "unwritten", "release"),
-    *("pin", "insert", "card", "inject"),
+    *("pin", "insert", "inject"),
 )

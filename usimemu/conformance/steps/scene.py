@@ -71,7 +71,7 @@ class Scene:
         self.recordings = Recordings(ran_on)
         self.allocations = Allocations(script.case)
         self.rules = [move.action for move in self.moves if isinstance(move.action, Unwritten)]
-        self.card = CardWatch(script.case, self.rules)
+        self.card = CardWatch(script.case, self.rules, checks_start=not exact)
         self.request: Heard | None = None  # the last that a step took
         self.last: Heard | None = None  # of any kind
         self.aside: Event | None = None  # the last request that no step wants
@@ -80,10 +80,16 @@ class Scene:
         self.from_start = played  # no message of the case can have come before the evidence
         self.keys_proven = played  # a MAC of the network's has shown that ours are its keys
         self.now = -math.inf
+        self._has_asked = False
 
     @property
     def step(self) -> int:
         return self.moves[min(self.position, len(self.moves) - 1)].step if self.moves else 0
+
+    @property
+    def knows_card(self) -> bool:
+        """Whether the ME is known to have found the case's card."""
+        return self.told or self.card.was_prepared
 
     def named(self, heard: Heard) -> str:
         """Of cells that share an area, it names those that are due on the air."""
@@ -122,7 +128,7 @@ class Scene:
                     traffic.show(cell, time)
                 self._queue(event)
             case CellSeen():
-                self.from_start |= event.vantage is Vantage.NETWORK and self.last is None
+                self.from_start |= event.vantage is Vantage.NETWORK and not self._has_asked
                 self._queue(event)
                 if self.played:
                     traffic.show(event.cell, time)
@@ -149,8 +155,11 @@ class Scene:
 
     def _hear(self, event: AirMessage) -> None:
         heard, message = self.traffic.hear(event), event.message
-        if self.last is None and event.uplink:
-            self.from_start |= self.told or (self.card.starts == 1 and not self.card.authenticated)
+        if heard.is_request and not (heard.is_farewell or self._has_asked or self.exact):
+            self._has_asked = True
+            self._check_start(heard)
+        if heard.barred:  # wherever the recording began
+            self.findings.doubts.pop("late", None)
         if not event.uplink and event.mac:
             self.keys_proven = self.played or event.mac == "ok"
         if message.inner is not None and self.kept_back:
@@ -278,8 +287,6 @@ class Scene:
         self.findings.fail(move.step, reason)
 
     def _excuse(self, heard: Heard, move: Move, wanted: Receive) -> str | None:
-        if late := self.began_late(heard):
-            return late
         if move.paged and heard.message.name is Name.SERVICE_REQUEST and self.lossy(heard.time, heard.time):
             return "some base stations page for PS whatever they are asked"
         if heard.message.layer is Layer.MM and any(cell.combined for cell in wanted.cells):
@@ -297,18 +304,26 @@ class Scene:
                 return f"cell {cell.name} should be the stronger one"
         return None
 
-    def began_late(self, heard: Heard) -> str | None:
-        """Whether the first message may be a later step's, and the recording missed those before it."""
-        if self.from_start or self.last is not None:
-            return None
-        for move in self.moves[self.position + 1 :]:
-            if not isinstance(move.action, Receive) or not heard.fits(move.action):
-                continue
-            demands = move.action.elements.items()
-            if all(
-                mismatch(name, own, heard) is None or (name in FILES and own and getattr(heard.message, name))
-                for name, own in demands
-            ):
-                step = self.findings.number(move.step)
-                return f"that suits step {step}: start the recording before the ME is switched on"
-        return None
+    def _check_start(self, heard: Heard) -> None:
+        """At the first request: whether the card was the case's, and the recording began in time."""
+        card, doubts = self.card, self.findings.doubts
+        self.from_start |= self.told or (card.starts == 1 and not card.authenticated)
+        if unlike := card.settle():
+            reason = f"the card did not start as the case's: prepare it, since {', '.join(unlike)} differed"
+            doubts["card"] = Doubt(reason)
+        receives = [(move.step, move.action) for move in self.moves if isinstance(move.action, Receive)]
+        if self.from_start or not receives:
+            return
+        suited = [step for step, wanted in receives[1:] if heard.fits(wanted) and _may_meet(heard, wanted)]
+        is_opening = heard.message.name is receives[0][1].name
+        if not is_opening or (suited and not self.allocations.is_of_card(heard.message)):
+            reason = "the first request may be that of a later step"
+            doubts["late"] = Doubt(f"{reason}: start the recording before the ME is switched on")
+
+
+def _may_meet(heard: Heard, wanted: Receive) -> bool:
+    """Any identity will do, since its allocation may not have been recorded."""
+    return all(
+        mismatch(name, own, heard) is None or (name in FILES and own and getattr(heard.message, name))
+        for name, own in wanted.elements.items()
+    )

@@ -106,7 +106,8 @@ class Schedule:
         elif self.off_since is None:
             over = [each.at + 1 for each in self.silences() if each.end <= sign.time + INSTANT]
             self.reach(max([self.scene.position, *over]), sign.time)
-            reason = f"the ME was switched off or restarted at step {self.findings.number(self.scene.step)}"
+            step = next((self.moves[each.at].step for each in self.silences()), self.scene.step)
+            reason = f"the ME was switched off or restarted at step {self.findings.number(step)}"
             self.findings.doubts["restart"] = Doubt(f"{reason}, which the case does not ask for")
         self.off_since = None if sign.on else self.off_since or sign.time
         self.time = max(self.time, sign.time) if sign.on else self.time

@@ -17,7 +17,6 @@ from usimemu.conformance.steps.actions import (
     Action,
     Answer,
     Authenticate,
-    CardFault,
     Inject,
     Insert,
     Method,
@@ -149,7 +148,6 @@ class _ActionReader:
             "pin": lambda node: [_pin(node)],
             "insert": lambda node: [Insert(node.choice({name: name for name in cards}))],
             "inject": lambda node: [Inject(item.parse(FaultRule.parse)) for item in node.items()],
-            "card": lambda node: [member(node, CardFault)],
         }
 
     def read(self, step: Step) -> tuple[Action, ...]:

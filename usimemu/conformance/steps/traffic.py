@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Collection, Generator, Iterable, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Sequence
 from typing import NamedTuple
 
 from usimemu.coding.suci import Suci
 from usimemu.conformance.steps.actions import Receive, Silence
 from usimemu.conformance.steps.moves import Move, among, may_be
 from usimemu.conformance.steps.patterns import OneOf
-from usimemu.nas.cells import Cell
+from usimemu.nas.cells import Cell, Rat
 from usimemu.nas.messages import PROCEDURES, Domain, Layer, Message, Name, Type
 from usimemu.nas.settings import TIMERS
 from usimemu.trace.timeline import AirMessage, CellSeen, CellsSet, Released, Vantage
@@ -33,8 +33,15 @@ REJECTS = frozenset(
     {*(procedure.reject for procedure in PROCEDURES.values()), Name.AUTH_REJECT, Name.AUTH_CIPHERING_REJECT}
 )
 _DECISIONS = ACCEPTS | REJECTS | set(DETACHES)
-_BARRING = (3, 6, 7, 8, 11, 12, 13, 14, 15)  # causes after which no ME asks again in that area
+# The causes after which no ME asks again, and what they bar: an area, a network, or (None) every cell.
+_BARS: dict[int | None, Callable[[Cell], object]] = {
+    **dict.fromkeys((3, 6, 7, 8), lambda cell: None),
+    **dict.fromkeys((11, 14), lambda cell: cell.plmn),
+    **dict.fromkeys((12, 13, 15), lambda cell: cell.area),
+}
 _BARRING_THE_CARD = (3, 6, 8)
+_LEGACY = (Rat.UTRAN, Rat.GERAN)
+_RATS = {Layer.MM: _LEGACY, Layer.GMM: _LEGACY, Layer.EMM: (Rat.EUTRAN,), Layer.FGMM: (Rat.NR,)}
 _OF_AIR = (Vantage.ME, Vantage.AIR, Vantage.NETWORK)
 _DOMAINS = {Layer.MM: Domain.CS, Layer.GMM: Domain.PS}
 
@@ -45,7 +52,7 @@ class Heard(NamedTuple):
     event: AirMessage
     repeats: bool = False  # its sender's last request or decision, with none of the other side's between
     hasty: bool = False  # one attempt too many, at the pace of the others
-    barred: bool = False  # the ME was rejected for good in this area, and has not been seen to restart
+    barred: bool = False  # the ME was rejected for good here, and has not been seen to restart
     suci_is_new: bool = True
     suci_is_last: bool = False
     keeps_suci: bool = False  # T3519 runs, so the ME is to send its last SUCI again
@@ -83,8 +90,13 @@ class Heard(NamedTuple):
         return self.event.uplink and (bool(message.switch_off) or message.name is Name.IMSI_DETACH)
 
     def is_like(self, wanted: Receive) -> bool:
-        has_name = self.event.uplink and self.message.name is wanted.name
-        return has_name and (not wanted.cells or among(self.cell, wanted.cells))
+        if not self.event.uplink or self.message.name is not wanted.name:
+            return False
+        return not wanted.cells or any(map(self.may_be_on, wanted.cells))
+
+    def may_be_on(self, cell: Cell) -> bool:
+        """Where the evidence names no cell, the layer still tells the technology."""
+        return may_be(self.cell, cell) and cell.rat in _RATS.get(self.message.layer, Rat)
 
     def fits(self, wanted: Receive) -> bool:
         """By name and cell. A periodic update fits only a step that asks for one."""
@@ -140,6 +152,18 @@ class Recordings:
         return self.has(Vantage.NETWORK) and not self.cover(start, end, Vantage.ME, Vantage.AIR)
 
 
+class _Bar(NamedTuple):
+    layer: Layer
+    cell: Cell
+    scope: Callable[[Cell], object]
+    since: float
+
+    def holds(self, heard: Heard) -> bool:
+        if heard.message.layer is not self.layer or heard.time - self.since >= SHORTEST_BAR:
+            return False
+        return heard.cell is not None and self.scope(heard.cell) == self.scope(self.cell)
+
+
 class _Attempts(NamedTuple):
     last: AirMessage
     number: int = 1
@@ -161,7 +185,7 @@ class Traffic:
         self._attempts: dict[Layer, _Attempts] = {}
         self._decisions: dict[Layer, tuple[Name, int | None]] = {}
         self._registered: dict[Layer, Cell | None] = {}
-        self._bars: deque[tuple[Layer, Cell | None, float]] = deque(maxlen=_MOST_KEPT)
+        self._bars: deque[_Bar] = deque(maxlen=_MOST_KEPT)
         self._asides: set[Layer] = set()  # where a procedure that is passed over awaits its answer
         self._t3519 = -math.inf  # when it expires
         self._sucis: deque[Suci] = deque(maxlen=_MOST_KEPT)
@@ -215,11 +239,12 @@ class Traffic:
             asked = self._attempts.pop(message.layer, None)
             cell = event.cell or (asked.last.cell if asked else None)
             if message.name in ACCEPTS:
+                self._bars = deque((bar for bar in self._bars if not bar.holds(heard)), _MOST_KEPT)
                 self._registered[message.layer] = cell
             elif message.name is not Name.SERVICE_REJECT:
                 self._registered.pop(message.layer, None)
-                if message.cause in _BARRING and message.name in REJECTS:
-                    self._bars.append((message.layer, cell, event.at.time))
+                if cell and message.cause in _BARS and message.name in REJECTS:
+                    self._bars.append(_Bar(message.layer, cell, _BARS[message.cause], event.at.time))
         return heard
 
     def _request(self, heard: Heard) -> Heard:
@@ -234,14 +259,7 @@ class Traffic:
             if before.number < MOST_ATTEMPTS:
                 attempts = _Attempts(heard.event, before.number + 1, max(before.pace, pause))
         self._attempts[layer] = attempts
-        barred = any(
-            own is layer
-            and cell
-            and heard.cell
-            and _same(cell, heard.cell)
-            and heard.time - at < SHORTEST_BAR
-            for own, cell, at in self._bars
-        )
+        barred = any(bar.holds(heard) for bar in self._bars)
         hasty &= message.name not in _SERVICES
         return heard._replace(repeats=repeats, hasty=hasty, barred=barred and message.name not in DETACHES)
 

@@ -1,0 +1,107 @@
+"""`verify --nas` on what OsmocomBB and srsUE really sent. The right verdicts are in the data's READMEs."""
+
+import json
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from support.cli import usimemu
+
+STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
+
+
+@pytest.fixture(autouse=True)
+def pycrate(need_module):
+    need_module("pycrate_mobile")
+
+
+def verified(case, *options):
+    run = usimemu("verify", "--expect", case, "--json", *options, status=None)
+    result = json.loads(run.stdout)
+    assert run.exit_code == STATUS[result["verdict"]]
+    return result, {step["step"]: step["verdict"] for step in result["steps"]}
+
+
+def srsue(shared, run, *patterns):
+    folder = shared / "data/nas/srsue" / run
+    return [part for pattern in patterns for path in sorted(folder.glob(pattern)) for part in ("--nas", path)]
+
+
+def test_osmocombb_passes_every_step_and_fails_the_key_alone(shared):
+    capture = shared / "data/nas/osmocombb-27.5.pcapng.gz"
+    reports = ("--junit", "report.xml", "--html", "report.html")
+    result, steps = verified("27.5.5", "--nas", capture, "--trace", capture, *reports)
+    assert steps == dict.fromkeys("abcdfhi", "pass")
+    assert [check["file"] for check in result["checks"] if check["verdict"] != "pass"] == ["EF_Kc"]
+    assert (result["verdict"], result["not_observed"]) == ("fail", [])
+    assert (
+        sum("step " in case.get("name").lower() for case in ElementTree.parse("report.xml").iter("testcase"))
+        == 7
+    )
+    assert "LOCATION UPDATING REJECT" in Path("report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("run", "case", "files", "options", "expected"),
+    [
+        ("reject-03-plain", "9.2.1.2.5", "enb*", (), {"7": "fail"}),
+        ("reject-03-protected", "9.2.1.2.5", "ue*", (), {"7": "fail"}),
+        ("reject-07-protected", "9.2.1.2.8", "enb*", (), {"8": "pass"}),
+        ("reject-13-plain", "9.2.1.2.11", "enb*", (), {"3": "inconclusive"}),
+        ("reject-13-plain", "9.2.1.2.11", "enb*", ("--set", "plmn3=001-03"), {"6": "fail"}),
+        ("reject-13-protected", "9.2.1.2.11", "ue*", (), {"6": "fail"}),
+        ("reject-15-plain", "9.2.1.2.13", "ue*", (), {"7": "inconclusive"}),
+        ("reject-15-plain", "9.2.1.2.13", "ue*", ("--ran-on", "60"), {"7": "pass"}),
+        ("no-answer-early-release", "9.2.1.2.15", "enb*", (), {"5": "inconclusive"}),
+        ("no-answer-early-release", "9.2.1.2.15", "enb*", ("--time-scale", "1.5"), {"5": "pass"}),
+    ],
+)
+def test_srsue_on_the_air(shared, run, case, files, options, expected):
+    _, steps = verified(case, "--variant", "eutran", *srsue(shared, run, files), *options)
+    assert expected.items() <= steps.items()
+    assert ("fail" in steps.values()) == ("fail" in expected.values())
+
+
+def test_srsue_finds_no_new_network_until_it_is_restarted(shared):
+    card = ("--trace", shared / "data/nas/srsue/cells-11/card.pcap")
+    result, steps = verified("9.2.1.1.13", *srsue(shared, "cells-11", "enb*"), *card, "--set", "plmn3=001-03")
+    assert (result["verdict"], steps["12"]) == ("fail", "fail")
+
+
+def test_srsue_goes_through_a_whole_case_and_writes_nothing(shared):
+    card = ("--trace", shared / "data/nas/srsue/cells-12/card.pcap")
+    result, steps = verified("9.2.1.2.10", *srsue(shared, "cells-12", "enb*", "ue*"), *card, "--ran-on", "45")
+    assert (result["verdict"], steps["6"], steps["11"]) == ("fail", "pass", "pass")
+    assert result["cause"] == "the ME wrote nothing to this card"
+
+
+@pytest.mark.parametrize("run", ["attach-eea1-eia1", "attach-eea2-eia2", "attach-eea3-eia3"])
+def test_ciphered_steps_need_the_keys_or_the_cards_trace(shared, run):
+    Path("attach.yaml").write_text(
+        "format: 1\ncard: {base: test-usim}\ncells: {A: {rat: eutran, tai: 001-01/0007}}\nsteps:\n"
+        "  - {step: 1, text: Go., check: yes, cells: A, power: on, receive: ATTACH REQUEST, register: yes}\n"
+    )
+    folder = shared / "data/nas/srsue"
+    row = next(line for line in (folder / "user_db.csv").read_text().splitlines() if line[0] != "#").split(
+        ","
+    )
+    capture = srsue(shared, run, "epc*")
+    for given in (("--ki", row[3], "--opc", row[5]), ("--trace", folder / run / "card.pcap")):
+        assert verified("attach.yaml", *capture, *given)[1] == {"1": "pass"}
+    result, steps = verified("attach.yaml", *capture)
+    assert steps == {"1": "inconclusive"} and "could not be read" in result["steps"][0]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (("--time-scale", "2"), "give one with --nas"),
+        (("--nas", "missing.pcap"), "missing.pcap"),
+        (("--nas", "x", "--time-scale", "nan"), "expected 1 to 100"),
+        (("--nas", "x", "--ran-on", "-1"), "cannot run on"),
+        (("--nas", "x", "--opc", "00"), "need --ki"),
+    ],
+)
+def test_bad_options(options, words):
+    assert words in usimemu("verify", "--expect", "27.5", *options, status=2).output
