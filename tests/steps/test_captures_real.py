@@ -35,10 +35,7 @@ def test_osmocombb_passes_every_step_and_fails_the_key_alone(shared):
     assert steps == dict.fromkeys("abcdfhi", "pass")
     assert [check["file"] for check in result["checks"] if check["verdict"] != "pass"] == ["EF_Kc"]
     assert (result["verdict"], result["not_observed"]) == ("fail", [])
-    assert (
-        sum("step " in case.get("name").lower() for case in ElementTree.parse("report.xml").iter("testcase"))
-        == 7
-    )
+    assert ElementTree.parse("report.xml").find(".//system-out").text.count("PASS step ") == 7
     assert "LOCATION UPDATING REJECT" in Path("report.html").read_text(encoding="utf-8")
 
 

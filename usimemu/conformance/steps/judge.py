@@ -309,7 +309,7 @@ class CaptureJudge(_Judge):
 
     def _moves(self) -> Waiting:
         scene, moves = self._scene, self._scene.moves
-        while not scene.recordings.has_air() and self._traffic.elapsed < math.inf:
+        while not scene.recordings.count_of_air() and self._traffic.elapsed < math.inf:
             yield
         signs = [item for item in self._traffic.queue if isinstance(item, Sign)]
         self._traffic.queue.clear()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Mapping, Sequence
 from itertools import dropwhile, takewhile
+from pathlib import Path
 from typing import Any, NoReturn
 
 from usimemu.conformance.steps.actions import (
@@ -103,7 +104,8 @@ class Scene:
             )
             own = next(filter(None, fitting), None)
             where = f" on cell {' or '.join(own)}" if own else f" in {cell.area} ({cell.rat.value})"
-        return heard.message.label + where + ("" if frame is None else f" (frame {frame})")
+        file = f" of {Path(heard.event.source).name}" if self.recordings.count_of_air() > 1 else ""
+        return heard.message.label + where + ("" if frame is None else f" (frame {frame}{file})")
 
     def lossy(self, start: float, end: float) -> bool:
         return not self.exact and (self.played or self.recordings.on_s1ap_alone(start, end))

@@ -134,8 +134,8 @@ class Recordings:
     def has(self, *vantages: Vantage) -> bool:
         return any(vantage in vantages for _, vantage in self._spans)
 
-    def has_air(self) -> bool:
-        return self.has(*_OF_AIR)
+    def count_of_air(self) -> int:
+        return len({source for source, vantage in self._spans if vantage in _OF_AIR})
 
     def until(self, start: float, *vantages: Vantage) -> float:
         """How far they reach from `start` without a break; by default those of the air."""
