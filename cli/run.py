@@ -190,8 +190,8 @@ def command(
         scripts = [script._replace(settings=changed_settings(script.settings, pairs)) for script in scripts]
     access = Access(keys, pin, adm, force_adm)
     access.credentials(cases[0].card)
-    for script in scripts if address and not address.image else ():
-        require_virtual_card(script)
+    if address and not address.image:
+        scripts = list(_for_physical_card(scripts, skipping=everything))
     if trace and address and address.image and is_part_of_image(trace, address.image):
         raise InputError(f"{trace} is the card's image; give the trace another name")
     sources = [address.image if address else None, *(case.file.path for case in cases)]
@@ -235,6 +235,23 @@ def command(
     else:
         say_summary(runs, verdict)
     raise finish(EXIT_STATUS[verdict], problems)
+
+
+def _for_physical_card(scripts: list[Script], *, skipping: bool) -> Iterator[Script]:
+    left_out = {}
+    for script in scripts:
+        try:
+            require_virtual_card(script)
+        except InputError as error:
+            if not skipping:
+                raise
+            left_out[script.case.id] = error
+        else:
+            yield script
+    if len(left_out) == len({script.case.id for script in scripts}):
+        raise next(iter(left_out.values()))
+    if left_out:
+        warn(f"left out, since they run on a virtual card only: {', '.join(left_out)}")
 
 
 def _play(

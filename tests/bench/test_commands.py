@@ -91,6 +91,13 @@ def test_a_card_behind_a_reader(usimemu, plastic, name):
     usimemu("verify", "--expect", name, "--card", "pcsc:0", "--pin", "4711", "--at", "end")
 
 
+def test_cases_that_could_lock_a_card_never_reach_a_physical_one(usimemu, plastic):
+    assert "virtual card only" in usimemu("run", "27.5", "6.1.1", "--card", "pcsc:0", status=2)
+    warning = usimemu("run", "--all", "--card", "pcsc:0", status=3).splitlines()[0]
+    assert "left out" in warning and "31.121/6.1.1," in warning
+    assert (plastic.pins[PIN1].tries, plastic.pins[ADM1].tries) == (3, 3)
+
+
 def test_no_pin_or_adm_key_is_guessed_or_sent_twice(usimemu, plastic):
     both = "run", "27.5", "9.2.1.2.9", "--card", "pcsc:0"
     usimemu(*both, status=3)

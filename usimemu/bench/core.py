@@ -60,7 +60,6 @@ class Core:
         self.air = air
         self.deliver = deliver
         self.request: Message | None = None  # the one that the steps have in hand
-        self.verified = False  # whether the last message was protected with the shared context
         self.contexts: dict[Layer, SecurityContext] = {}
         self.random = random.Random(0)  # so that a run can be repeated to the byte
         self._algorithm = algorithm_for(credentials) if credentials else None
@@ -92,8 +91,7 @@ class Core:
             return
         self._answers.append(event.message)
         context = self.context_for(event.message)
-        self.verified = context is not None and context.verify(event.message, uplink=True)
-        if self.verified:
+        if context is not None and context.verify(event.message, uplink=True):
             self._trusted = self.air.connections
 
     def context_for(self, message: Message) -> SecurityContext | None:
@@ -130,7 +128,7 @@ class Core:
             raise StuckError(f"cannot {verb} {request.name.value}, which is what the ME sent")
         self.send(name, answer.elements, answer.protected)
 
-    def send(self, name: Name, elements: Mapping[str, Any], protected: bool | None = None) -> Message:
+    def send(self, name: Name, elements: Mapping[str, Any], protected: bool | None = None) -> None:
         """Send a message in the layer that is in use, with the defaults for an accept filled in."""
         cell, request = self.connected(f"send {name.value}")
         layer = self.layer_for(name, request, cell)
@@ -140,7 +138,6 @@ class Core:
         if protected is None and self.needs_security(message):
             protected = True
         self.transmit(message, cell, protected)
-        return message
 
     def layer_for(self, name: Name, request: Message, cell: Cell) -> Layer:
         layers = [layer for layer in DOWNLINK[name].layers if layer in _LAYERS.get(cell.rat, ())]
