@@ -33,6 +33,7 @@ _RETRANSMISSIONS = 24  # seconds more, in which a real network repeats its messa
 _PLAYER_TIME = 60  # for a player to send what a step says
 _SECURED = (Layer.EMM, Layer.FGMM)
 _OF_COMBINED = ("type", "lai", "tmsi_status")
+_FOR_BOTH = "the case is for an ME that is set to attach for CS and PS"
 _SLOW = "if the radio runs slower than the clock, give --time-scale"
 
 Hearing = Generator[None, None, Heard]
@@ -72,10 +73,18 @@ def check_request(
     for text, excuse in found:
         if excuse is not None:
             findings.unsure(step, f"{seen}: {text}; {excuse}")
+    if _is_set_otherwise(scene, message) and message.name is Name.ATTACH_REQUEST:
+        findings.card_doubts["mode"] = Doubt(_FOR_BOTH, ("EF_LOCI", "EF_Keys", "EF_Kc"), step)
     if heard.cell is None and wanted.cells:
         findings.note(step, "the capture does not name the cell")
     findings.passed(step, seen + timing)
     scene.take(heard)
+
+
+def _is_set_otherwise(scene: Scene, request: Message) -> bool:
+    """Whether a real ME has only ever asked for EPS, where the case's would ask for CS too."""
+    for_both = scene.script.settings.mode is Mode.CS_PS and request.layer is Layer.EMM
+    return for_both and not (scene.exact or scene.traffic.combines)
 
 
 def _excuse(scene: Scene, element: str, wanted: object, heard: Heard) -> str | None:
@@ -83,11 +92,15 @@ def _excuse(scene: Scene, element: str, wanted: object, heard: Heard) -> str | N
     message, findings = heard.message, scene.findings
     if scene.exact:
         return None
-    asks_alone = scene.script.settings.mode is Mode.CS_PS and not message.is_combined
-    if element in _OF_COMBINED and asks_alone and message.layer is Layer.GMM:
+    if element in _OF_COMBINED and _is_set_otherwise(scene, message):
+        return _FOR_BOTH
+    if (
+        element in _OF_COMBINED
+        and message.layer is Layer.GMM
+        and scene.script.settings.mode is Mode.CS_PS
+        and not message.is_combined
+    ):
         return "the cell should be in network operation mode I"
-    if element in _OF_COMBINED and asks_alone and message.layer is Layer.EMM and not scene.traffic.combines:
-        return "the case is for an ME that is set to attach for CS and PS"
     if isinstance(wanted, SuciPattern) and not mismatch(element, replace(wanted, fresh=None), heard):
         timely = wanted.fresh != heard.keeps_suci
         return (

@@ -9,6 +9,7 @@ from typing import NoReturn
 from usimemu.conformance.steps import exchanges
 from usimemu.conformance.steps.actions import ByHand, Page, Power, Receive, SetCells, Silence, Wait
 from usimemu.conformance.steps.moves import Move, among, on_cells, quiet_words
+from usimemu.conformance.steps.outcome import Doubt
 from usimemu.conformance.steps.scene import SEARCH_TIME, Scene
 from usimemu.conformance.steps.schedule import OFF, QUICKEST_HAND, Quiet, Schedule
 from usimemu.conformance.steps.traffic import DETACHES, INSTANT, REQUESTS, SHORTEST_BAR, Heard, Item, Sign
@@ -79,6 +80,10 @@ class Gap:
             fits = not heard.event.uplink and heard.message.name not in (Name.PAGING, Name.OTHER)
         if fits:
             self._close(heard)
+        elif heard.is_decision and not self.closing and not next(self.schedule.silences(), None):
+            reason = f"the network sent {scene.named(heard)} after the case's last message"
+            self.findings.card_doubts["after"] = Doubt(reason, None, scene.step)
+            scene.ignore(heard)
         elif heard.is_decision:
             self._leave(heard, f"the network sent {scene.named(heard)}")
         else:

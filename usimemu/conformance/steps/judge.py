@@ -327,6 +327,12 @@ class CaptureJudge(_Judge):
             if action is not None and not is_request:
                 yield from self._message(moves[end])
             scene.position = min(end + 1, len(moves))
+        while (
+            moves and _is_message(moves[-1]) and scene.is_on is not False
+        ):  # it may yet get another identity
+            if (item := (yield from self._traffic.next(math.inf))) is None:
+                break
+            scene.ignore(item)
 
 
 def _is_message(move: Move) -> bool:
