@@ -36,7 +36,7 @@ from usimemu.terminal.address import CardAddress
 from usimemu.terminal.at.link import AtLink
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.virtual import VirtualLink
-from usimemu.trace.listing import describe_header, list_trace
+from usimemu.trace.listing import Lister, describe_header
 from usimemu.trace.reader import read_trace
 
 SMALL_CARD = clone(read_script(SMALL, "small")).data
@@ -99,7 +99,7 @@ def test_text_traces():
 
     def use(text):
         records = list(read_trace(saved(text), warn=print))
-        assert list(list_trace(records)) and judge(case, evidence.of_trace(records, case, "trace"))
+        assert list(map(Lister().entry, records)) and judge(case, evidence.of_trace(records, case, "trace"))
 
     try_damaged(use, [Path("whole.txt").read_text()], 80)
 
