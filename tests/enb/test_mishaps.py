@@ -7,6 +7,8 @@ import pytest
 from support.enb import Enb, Rig, build
 from usimemu.coding.identities import Tai
 from usimemu.conformance.library import load_case
+from usimemu.conformance.steps.actions import SetCells
+from usimemu.nas.cells import Level, Rat
 
 ON = "cells: A, power: on, receive: ATTACH REQUEST"
 REJECTED = (ON, "reject: 11, release: yes", "silence: 30, check: yes")
@@ -129,6 +131,26 @@ def test_an_enb_may_become_another_cell_without_a_restart():
         rig.radio.me.session.settle()
 
     rig.radio.do = reconfigure
+    assert rig.play().verdict == "pass"
+
+
+def test_cells_may_be_switched_by_attenuators_while_their_enbs_stay():
+    rig = Rig(load_case("9.2.1.2.11", "eutran"))
+    radio, levels = rig.radio, {}
+    radio.enbs.update(
+        {c: Enb(n, c.tai, radio.connect) for n, c in enumerate(radio.cells.values()) if c.rat is Rat.EUTRAN}
+    )
+    do = radio.do
+
+    def attenuate(variables):
+        if not variables["CELL"]:
+            do(variables)
+            return
+        levels[radio.cells[variables["CELL"]]] = Level[variables["LEVEL"].upper()]
+        if not variables["MORE"]:
+            radio.hands.operate(SetCells({cell: level for cell, level in levels.items() if level}))
+
+    radio.do = attenuate
     assert rig.play().verdict == "pass"
 
 

@@ -131,7 +131,7 @@ class Mme:
 
     def page(self, message: Message, cell: Cell) -> None:
         def once() -> None:
-            if enb := self.stations.serving.get(cell):
+            for enb in self.stations.candidates(cell):
                 self.stations.send(enb, data, of_me=False)
 
         data = s1ap.paging(message, self.imsi, cell.tai)

@@ -83,12 +83,16 @@ class Stations:
     def could_be(self, enb: Enb, cell: Cell) -> bool:
         return self.enbs.get(enb.association) is enb and cell.tai in enb.areas
 
-    def find(self, cell: Cell, heard_after: int = 0) -> Enb | None:
-        """The eNB that is `cell`; else the newest one that could be, and is not another cell of its area."""
+    def candidates(self, cell: Cell) -> list[Enb]:
+        """S1AP does not tell two cells of one area apart, but one eNB is not both."""
         taken = [enb for other, enb in self.serving.items() if other != cell and other.tai == cell.tai]
-        fitting = [enb for enb in self.enbs.values() if cell.tai in enb.areas and enb not in taken]
+        return [enb for enb in self.enbs.values() if cell.tai in enb.areas and enb not in taken]
+
+    def find(self, cell: Cell, heard_after: int = 0) -> Enb | None:
+        """The eNB that is `cell`; if that has gone, the newest one that could be."""
+        fitting = self.candidates(cell)
         if self.serving.get(cell) in fitting:
-            fitting = [self.serving[cell]] if self.serving[cell].heard > heard_after else fitting
+            fitting = [self.serving[cell]]
         return max((e for e in fitting if e.heard > heard_after), key=lambda e: e.set_up, default=None)
 
     def cell_of(self, enb: Enb, area: Tai, on: Collection[Cell]) -> Cell | None:
@@ -98,12 +102,11 @@ class Stations:
 
     def probe(self, cell: Cell) -> None:
         """Make every eNB that could be `cell` say something."""
-        for enb in list(self.enbs.values()):
-            if cell.tai in enb.areas:
-                try:
-                    self._transport.send(enb.association, s1ap.release_command(_NOBODY), of_me=True)
-                except OSError:
-                    self.drop(enb, "takes no more messages")
+        for enb in self.candidates(cell):
+            try:
+                self._transport.send(enb.association, s1ap.release_command(_NOBODY), of_me=True)
+            except OSError:
+                self.drop(enb, "takes no more messages")
 
     def send(self, enb: Enb, data: bytes, *, of_me: bool) -> None:
         try:
