@@ -14,7 +14,7 @@ import pytest
 from support.captures import ipv4, ipv6, pcap, section, udp
 from usimemu.errors import InputError, StorageError
 from usimemu.trace.exchange import Exchange, Reset
-from usimemu.trace.listing import list_trace
+from usimemu.trace.listing import Lister
 from usimemu.trace.reader import read_trace
 from usimemu.trace.recorder import open_recorder
 from usimemu.trace.tracker import observe
@@ -168,7 +168,7 @@ def test_damage_gives_nothing_worse_than_an_input_error(read, tmp_path, name):
         for _ in range(rng.randint(1, 4)):
             data[rng.randrange(len(data))] = rng.choice([0, 255, rng.randrange(256), *b"0123456789"])
         with suppress(InputError):
-            list(list_trace(read(data, warn=len)))
+            list(map(Lister().entry, read(data, warn=len)))
             readable += 1
     assert 0 < readable < 400
 

@@ -8,7 +8,7 @@ from usimemu.coding.path import DF_TELECOM, USIM
 from usimemu.storage.dumps.clone import read_dump
 from usimemu.terminal.replay import Outcome, replay
 from usimemu.terminal.virtual import VirtualLink
-from usimemu.trace.listing import list_trace
+from usimemu.trace.listing import Lister
 from usimemu.trace.reader import read_trace
 from usimemu.trace.tracker import observe
 
@@ -56,7 +56,7 @@ def test_statuses_differ_only_where_the_dump_lacks_a_file(trace, clone):
 
 def test_given_those_files_no_status_differs_and_searches_find_the_same(trace, clone):
     data = clone.copy()
-    for _, record, step, *_ in list_trace(trace, files=LACKING):
+    for _, record, step, *_ in filter(None, map(Lister(files=LACKING).entry, trace)):
         if step.header:
             data.files[step.path] = CardFile(step.header, recorded=record.response[:-2])
             data.contents[step.path] = b"\xff" * step.header.size

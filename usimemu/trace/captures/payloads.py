@@ -79,7 +79,7 @@ class Capture:
         if self._foreign:
             links = ", ".join(map(str, sorted(self._foreign)))
             return f". Link type {links} is not read; capture on Ethernet, loopback or 'any'"
-        return ""
+        return "" if self._air else ". If it holds NAS, give it to 'trace show' or to 'verify --nas'"
 
     def _in_frame(self, link: int, time: float | None, frame: bytes) -> _Found:
         if link in ip.LINKS:
