@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from usimemu.coding.identities import Plmn
 from usimemu.coding.identities_5g import Guti5g, Tai5g
@@ -40,8 +41,14 @@ class Loci5g:
         return Tai5g(self.plmn, self.tac)
 
 
+@lru_cache(maxsize=8)
+def _values(domain: Domain, record: bytes) -> dict[int, bytes]:
+    """The ME compares with the same record after each event."""
+    return _CODECS[domain].values(record)
+
+
 def context_in(domain: Domain, record: bytes) -> SecurityContext | None:
-    values = _CODECS[domain].values(record)
+    values = _values(domain, record)
     ksi, up, down, algorithms = (
         int.from_bytes(values[tag], "big") for tag in (_KSI, _UPLINK, _DOWNLINK, _ALGORITHMS)
     )
@@ -52,7 +59,7 @@ def context_in(domain: Domain, record: bytes) -> SecurityContext | None:
 
 def context_record(domain: Domain, context: SecurityContext | None, old: bytes) -> bytes:
     """Without a context, `old` marked as invalid."""
-    values = _CODECS[domain].values(old)
+    values = _values(domain, old)
     if context is not None:
         new = {
             _KSI: bytes([context.ksi]),

@@ -88,7 +88,7 @@ class Subscriber:
         sim.read("EF_THRESHOLD")
         self.csg_lists = [CsgList.from_bytes(record) for record in sim.read("EF_ACSGL")]
         self.operator_csgs = _csgs([CsgList.from_bytes(record) for record in sim.read("EF_OCSGL")])
-        self._saved = self._values()
+        self._saved, self._saved_csgs = self._values(), list(self.csg_lists)
 
     def save(self, in_use: Set[Domain]) -> None:
         """The security context of a domain in `in_use` is marked invalid on the card."""
@@ -97,7 +97,9 @@ class Subscriber:
             if value is not self._saved[name]:
                 self.sim.store(name, [value.to_bytes()])
         self._saved = values
-        self.sim.store("EF_ACSGL", [record.to_bytes() for record in self.csg_lists])
+        if self.csg_lists != self._saved_csgs:
+            self.sim.store("EF_ACSGL", [record.to_bytes() for record in self.csg_lists])
+            self._saved_csgs = list(self.csg_lists)
         for domain, context in self.contexts.items():
             name, kept = CONTEXT_FILES[domain], None if domain in in_use else context
             self.sim.store(name, [context_record(domain, kept, self.sim.read(name)[0])])
@@ -166,7 +168,8 @@ class Subscriber:
         )
 
     def locate(self, domain: Domain, tai: Tai, guti: Guti | Guti5g | None) -> None:
-        self._track(domain, guti=guti or self.tracked[domain].guti, plmn=tai.plmn, tac=tai.tac)
+        if guti or tai != self.tracked[domain].tai:
+            self._track(domain, guti=guti or self.tracked[domain].guti, plmn=tai.plmn, tac=tai.tac)
 
     def delete_identity(self, domain: Domain) -> None:
         if domain is Domain.CS:
