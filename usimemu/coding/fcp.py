@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 
 from usimemu.coding.access import AccessRule
 from usimemu.coding.keys import UNIVERSAL_PIN
@@ -55,6 +56,7 @@ class FileHeader:
     uses_universal_pin: bool = False  # in place of the application's PIN, which is disabled
 
     @classmethod
+    @lru_cache(maxsize=512)
     def from_bytes(cls, data: bytes) -> FileHeader:
         template = tlv_values(data).get(0x62)
         if template is None:
