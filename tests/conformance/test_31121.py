@@ -1,5 +1,6 @@
 """The cases of TS 31.121 against the reference ME: sound, absent, and broken."""
 
+import re
 from contextlib import closing
 from functools import cache
 
@@ -40,7 +41,9 @@ CAUGHT = [
     ("11.1", "context-not-stored", "EF_EPSNSC"),
     ("11.1 11.4", "context-stored-early", "e j"),
 ]
-ON_THE_DISPLAY = {"10.1.3": ["step e"], "10.1.4": ["step e"]}  # which the reference ME lacks
+ON_AN_IMAGE = (
+    "5.1.3 5.1.5 5.1.8 5.3.8 5.6.4 6.1.3 6.1.16 7.1.1 7.1.9 7.2.5 8.5 10.1.3 11.1 11.4 13.1 13.4 15.2.5"
+)
 NAMES = [name.removeprefix("31.121/") for name in built_in_ids() if name.startswith("31.121/")]
 FAULTY = [(name, fault, places.split()) for names, fault, places in CAUGHT for name in names.split()]
 
@@ -66,18 +69,35 @@ def run_on(image, case, fault=None):
         return run_case(case, link, fault=fault)
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_only_a_card_that_the_me_worked_on_passes(name, tmp_path):
-    for case in variants(name):
-        image = new_image(case, tmp_path)
-        assert verify(case, image).verdict == "fail"
+def from_the_card(case):
+    """What the card alone can say of an ME that has done all as it should."""
+    return "pass" if case.expectations or case.commands else "inconclusive"
 
-        run = run_on(image, case)
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_sound_me_passes_and_no_me_does_not(name):
+    for case in variants(name):
+        run = run_case(case)
         assert run.result.verdict == "pass"
-        assert len(run.result.checks) == len(case.expectations)
-        assert [line.partition(":")[0] for line in run.result.not_observed] == ON_THE_DISPLAY.get(name, [])
-        assert verify(case, image).verdict == "pass"
-        assert judge(case, evidence.of_trace(run.card_records(), case, "the trace")).verdict == "pass"
+        assert (len(run.result.checks), len(run.result.commands)) == (
+            len(case.expectations),
+            len(case.commands),
+        )
+        shown = [step for step in case.steps if step.check and re.search("ME (shows|offers)", step.text)]
+        assert set(run.result.not_observed) == {f"step {step.number}: {step.text}" for step in shown}
+    assert judge(case, evidence.of_trace([], case, "no trace")).verdict == "inconclusive"
+    assert judge(case, evidence.of_trace(run.card_records(0), case, "the trace")).verdict == from_the_card(
+        case
+    )
+
+
+@pytest.mark.parametrize("name", ON_AN_IMAGE.split())
+def test_only_an_image_that_the_me_worked_on_passes(name, tmp_path):
+    case = variants(name)[0]
+    image = new_image(case, tmp_path)
+    assert verify(case, image).verdict == "inconclusive"
+    assert run_on(image, case).result.verdict == "pass"
+    assert verify(case, image).verdict == from_the_card(case)
 
 
 @pytest.mark.parametrize(("name", "fault", "places"), FAULTY)

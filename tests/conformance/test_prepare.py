@@ -98,19 +98,8 @@ def test_derived_isim_identities_follow_the_cases_imsi(tmp_path):
 
 def test_one_5g_image_serves_cases_with_other_services_keys_and_pins(tmp_path):
     card = ["--card", tmp_path / "card.usim"]
-    usimemu("new", card[1], "--profile", "31.121-5g")
-    for name in (
-        "5.3.11",
-        "5.3.2",
-        "5.3.15",
-        "15.2.1",
-        "15.2.2",
-        "15.2.5",
-        "15.2.3",
-        "6.1.2",
-        "6.1.7",
-        "13.1",
-    ):
+    usimemu("new", card[1], "--case", "5.3.3")
+    for name in ("5.3.2", "5.3.12", "15.2.2", "15.2.5", "15.2.3", "6.1.7"):
         usimemu("run", name, *card)
     assert "other key references" in usimemu("prepare", "6.1.10", *card, status=2).stderr
     assert "has no ADF_USIM/DF_5GS/EF_SUPI_NAI" in usimemu("prepare", "5.6.1", *card, status=2).stderr

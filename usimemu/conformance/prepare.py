@@ -7,12 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from usimemu.card.model import CardData
+from usimemu.card.model import CardData, CardFile
 from usimemu.card.uicc import Card
+from usimemu.coding.fcp import EXPANDED
 from usimemu.coding.keys import application_pin, is_adm
 from usimemu.coding.path import DF_GSM, ISIM, USIM, FilePath
+from usimemu.coding.tlv import encode_tlv
 from usimemu.conformance.case import Case
-from usimemu.errors import CardError, MissingFileError
+from usimemu.errors import CardError, InputError, MissingFileError
 from usimemu.files.catalogue.index import EFS, SERVICE_TABLES
 from usimemu.files.codec import ListCodec
 from usimemu.files.codecs.identity import mnc_length
@@ -20,6 +22,7 @@ from usimemu.files.codecs.services import services_on, with_service
 from usimemu.files.history import Contents
 from usimemu.files.ims import following_imsi
 from usimemu.files.lookup import codec_of, find, full_name, path_of
+from usimemu.files.rules import standard_rule
 from usimemu.storage.images.image import Image
 from usimemu.terminal.client import CardClient
 from usimemu.terminal.keys import unlock_for_update
@@ -57,14 +60,24 @@ def prepare_data(data: CardData, case: Case) -> Prepared:
         data.put(change.path, change.new.data, change.new.record_length)
     if case.card.sqn_policy.resync_amf:
         data.sqn_policy = replace(data.sqn_policy, resync_amf=case.card.sqn_policy.resync_amf)
+    if not data.model:
+        _show_suci_settings(data, case)
     if case.sets_pins:
         plan.warnings.extend(_take_pins(data, case))
     return plan
 
 
+def _show_suci_settings(data: CardData, case: Case) -> None:
+    """A card that was made to compute the SUCI hides from the ME what this case has the ME read."""
+    path = path_of(_SUCI_FILES[-1])
+    if path in data.files and any(e.path == path and e.read for e in case.expectations):
+        security = encode_tlv(EXPANDED, standard_rule(path).to_bytes())
+        data.files[path] = CardFile(replace(data.files[path].header, security=security))
+
+
 def _take_pins(data: CardData, case: Case) -> list[str]:
     if application_pin(data.pins) != application_pin(case.card.pins):
-        raise CardError(f"the card's PINs have other key references than {case.id} needs; {_advice(case)}")
+        raise InputError(f"the card's PINs have other key references than {case.id} needs; {_advice(case)}")
     pins = {key: pin for key, pin in case.card.pins.items() if not is_adm(key) and data.pins.get(key) != pin}
     data.pins.update(pins)
     return [f"{case.id} is about the PINs, so the card now has the case's"] if pins else []
