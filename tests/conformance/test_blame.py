@@ -93,6 +93,13 @@ def test_a_power_cycle_before_the_run_does_no_harm(tmp_path):
     assert judged(tmp_path, "9.2.1.2.9", whole([[], *NINE])).verdict == "pass"
 
 
+def test_a_card_that_starts_as_its_checkpoint_demands_proves_nothing(tmp_path):
+    card = package.VirtualCard.from_case("9.2.1.2.9")
+    play(card, session(NINE[0]))
+    (tmp_path / "trace").write_text(play(card, whole([[], NINE[1]])))
+    says(package.verify_trace(tmp_path / "trace", "9.2.1.2.9"), "inconclusive", "from the start")
+
+
 def test_a_second_run_on_a_sim(tmp_path):
     assert judged(tmp_path, "27.5", SIM_START * 2 + KC + LOCI + FPLMN + SIM_START).verdict == "pass"
     says(

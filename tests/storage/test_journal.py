@@ -91,6 +91,14 @@ def test_format_1_is_read_as_it_is_and_migrated_by_a_writer(tmp_path):
     usimemu(*verify)
 
 
+def test_a_second_run_shows_in_format_1_by_its_resets(tmp_path):
+    image = Path(shutil.copy(RELEASED / "image-1.usim", tmp_path))
+    with closing(sqlite3.connect(image)) as db, db:
+        db.execute("INSERT INTO journal SELECT NULL, path, start, data, writer, after_reset FROM journal")
+    verify = usimemu("verify", "--expect", RELEASED / "case-1.yaml", "--card", image, status=3)
+    assert "second run" in verify.stdout
+
+
 @pytest.mark.parametrize("folds", [False, True])
 def test_a_killed_server_s_log_opens_its_own_image_and_no_other(image, tmp_path, monkeypatch, folds):
     monkeypatch.setattr(image_module, "_LOG_BYTES", 3000 if folds else 2**30)

@@ -64,9 +64,10 @@ def notes(result: Result, ledger: Ledger) -> Iterator[str]:
     case = result.case
     if result.untouched and not result.doubts:
         yield "Nothing shows that an ME went through the case on this card, and such a card never passes."
-    if already := dict.fromkeys(name_of(e.path) for e in ledger.held_already(result.at)[0]):
+    held = (e for moment in ledger.first_moments(result.at) for e in ledger.held_already(moment)[0])
+    if already := dict.fromkeys(name_of(e.path) for e in held):
         yield f"As expected from the start, so no proof of the ME's work: {', '.join(already)}."
-    if result.verdict is Verdict.FAIL and (note := leniency_note(case)):
+    if not result.untouched and any(c.differences for c in result.checks) and (note := leniency_note(case)):
         yield note
     if len(case.cards) > 1:
         return  # to insert another card is to edit the image

@@ -162,14 +162,19 @@ class Ledger:
             e for e in changes if compare(e, self.first.get(self.holder(e.path))).verdict is Verdict.PASS
         ], changes
 
+    def first_moments(self, at: str | None) -> list[str]:
+        """Of those that are judged, the ones whose demands the card must not meet from the start."""
+        return [at] if at else [*list(checkpoints(self.case))[:1], END]
+
     def untouched(self, at: str | None) -> bool:
         """Whether nothing shows that an ME went through the case."""
         expectations = self.case.expectations
         if not self.has_history:
             found = [(e, self.now.get(self.holder(e.path))) for e in expectations]
             return all(now is None or says_the_same(e.codec, now, e.initial) for e, now in found)
-        already, changes = self.held_already(at)
-        if changes and already == changes:
+        if any(
+            changes and held == changes for held, changes in map(self.held_already, self.first_moments(at))
+        ):
             return True
         if self.case.commands and self.read:
             return False

@@ -54,6 +54,7 @@ class Sessions:
             self._read(path, contents)
         elif event is Event.WRITTEN and path in self._judged:
             self._now.written.add(path)
+            self._now.has_read |= not self._ledger.evidence.has_commands  # format 1 does not place reads
             self._restarting = False
         elif event in _POWER:
             if event is Event.POWER_OFF:
@@ -112,8 +113,8 @@ class Sessions:
 def certain_ends(sessions: Sequence[Session], finished: Callable[[Session], bool]) -> set[int]:
     """The sessions that cannot be passed over as an extra reset, or as a start before the run began.
 
-    Of an ME that announces its switch-offs, a bare reset is none, unless the case was `finished` by then.
-    Of any other, each start after a write may be one.
+    A bare reset is none if the case was `finished` by then. Of an ME that never announces a switch-off, nor
+    is any start after a write.
     """
     announces = any(session.terminated for session in sessions)
     writing = [index for index, session in enumerate(sessions) if session.written]
@@ -122,7 +123,9 @@ def certain_ends(sessions: Sequence[Session], finished: Callable[[Session], bool
         if session.terminated:
             if writing and index >= writing[0]:
                 certain.add(index)
-        elif index in writing[:-1] and sessions[index + 1].has_read and (not announces or finished(session)):
+        elif index in writing[:-1] and (
+            finished(session) or (sessions[index + 1].has_read and not announces)
+        ):
             certain.add(index)
     return certain
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
 from struct import Struct
 from threading import RLock
@@ -76,6 +76,7 @@ class Journal(Store, ABC):
 
     def __init__(self) -> None:
         self._lock = RLock()  # a card may be flushed or judged while another thread serves it
+        self.clock: Callable[[], float] = time.time  # a run on a virtual clock gives its own
         self._begin(0, set())
 
     def _begin(self, position: int, met: set[FilePath]) -> None:
@@ -137,7 +138,7 @@ class Journal(Store, ABC):
     def _add(self, kind: int, data: bytes = b"", response: bytes = b"") -> None:
         if not self._powered:  # a card that is opened and spoken to is as one just reset
             self.save_power(Event.RESET)
-        entry = _HEAD.pack(kind, time.time(), len(data), len(response)) + data + response
+        entry = _HEAD.pack(kind, self.clock(), len(data), len(response)) + data + response
         self._waiting.append(entry)
         self._position += len(entry)
         if self._position > self._due:
