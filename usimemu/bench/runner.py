@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import NamedTuple
@@ -57,12 +58,12 @@ class Run(NamedTuple):
 
 
 def card_record(event: Event, start: float | None = None) -> Record | Injection | None:
-    time = None if start is None else start + event.at.time
+    when = None if start is None else start + event.at.time
     if isinstance(event, CardExchange):
-        return Exchange(event.command, event.response, time=time)
+        return Exchange(event.command, event.response, time=when)
     if isinstance(event, Injected):
-        return Injection(event.text, time)
-    return Reset(event.atr, time=time) if isinstance(event, CardReset) else None
+        return Injection(event.text, when)
+    return Reset(event.atr, time=when) if isinstance(event, CardReset) else None
 
 
 def judged_files(data: CardData, case: Case) -> Files:
@@ -132,6 +133,9 @@ def _run(
     script: Script, link: Link, fault: str | None, credentials: Credentials | None, pin: bytes | None
 ) -> Run:
     timeline = Timeline(Clock())
+    if isinstance(link, VirtualLink) and link.image:  # its journal is judged by its times too
+        start = time.time()
+        link.image.clock = lambda: start + timeline.clock.now
     tap = Tap(link, timeline)
     me = Equipment(tap, Air(timeline), script.settings, parts_for(fault), pin)
     hands = Hands(me, script, link)
