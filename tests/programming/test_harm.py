@@ -1,12 +1,13 @@
 """What could lock a card, or replace its secrets with ours, is not written unasked."""
 
+import os
 import re
 from pathlib import Path
 
 import pytest
 
 from support.cli import usimemu
-from support.programming import ADM, SJA2, SJA5, SJS1, K, contents, held, make
+from support.programming import ADM, SJA2, SJA5, SJS1, VALUES, K, contents, held, make, program
 from usimemu.errors import CardError
 from usimemu.files.lookup import path_of
 from usimemu.storage.dumps.clone import read_dump
@@ -127,3 +128,11 @@ def test_commands_written_out_meet_the_same_guard(sent, commands, is_stopped):
     else:
         link.transmit(last)
     assert (last in sent) != is_stopped
+
+
+def test_the_folders_of_a_backup_and_an_export_are_synced_too(monkeypatch):
+    card, synced, fsync = make(SJA2), set(), os.fsync
+    Path("out").mkdir()
+    monkeypatch.setattr(os, "fsync", lambda file: synced.add(os.fstat(file).st_ino) or fsync(file))
+    program(card, *VALUES, "--yes", "--backup-dir", "a/b", "--export-srsepc", "out/db.csv")
+    assert {Path(name).stat().st_ino for name in (".", "a", "a/b", "out")} <= synced

@@ -36,7 +36,8 @@ def following_imsi(before: Read, after: Read) -> dict[FilePath, Contents]:
 
     Only what was derived from the old IMSI follows. A file grows if the new identity needs it.
     """
-    old, new = _subscriber(before), _subscriber(after)
+    paths = [_telling_copy(name, before, after) for name in ("EF_IMSI", "EF_AD")]
+    old, new = _subscriber(*map(before, paths)), _subscriber(*map(after, paths))
     if old is None or new is None or old == new:
         return {}
     changed = {}
@@ -58,10 +59,14 @@ def following_imsi(before: Read, after: Read) -> dict[FilePath, Contents]:
     return changed
 
 
-def _subscriber(read: Read) -> tuple[Imsi, Plmn] | None:
-    imsi_file, settings = (
-        read(path_of(f"ADF_USIM/{name}")) or read(path_of(f"DF_GSM/{name}")) for name in ("EF_IMSI", "EF_AD")
-    )
+def _telling_copy(name: str, before: Read, after: Read) -> FilePath:
+    """The USIM's, unless only the SIM's is seen to change: the two may be one file."""
+    usim, sim = path_of(f"ADF_USIM/{name}"), path_of(f"DF_GSM/{name}")
+    old = before(usim)
+    return sim if old is None or old == after(usim) == before(sim) else usim
+
+
+def _subscriber(imsi_file: Contents | None, settings: Contents | None) -> tuple[Imsi, Plmn] | None:
     imsi = Imsi.from_bytes(imsi_file.data) if imsi_file else None
     if imsi is None or imsi.problem:
         return None

@@ -18,7 +18,7 @@ from usimemu.coding.path import FilePath
 from usimemu.errors import InputError, StorageError
 from usimemu.files.history import Contents
 from usimemu.files.lookup import full_name
-from usimemu.storage.disk import read_file, write_file
+from usimemu.storage.disk import read_file, sync_folder, write_file
 
 KIND, FORMAT = "usimemu backup", 1
 DEFAULT_FOLDER = Path("usimemu-backups")
@@ -143,7 +143,10 @@ class Backups:
         numbers = [int(match[3]) for iccid in (*iccids, self._iccid) for match in self._names(iccid)]
         path = self.folder / f"{'-'.join(iccids)}.{max(numbers, default=0) + 1}.json"
         try:
+            new = [folder for folder in (self.folder, *self.folder.parents) if not folder.exists()]
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            for folder in new:
+                sync_folder(folder)
         except OSError as error:
             raise StorageError(
                 f"cannot make {self.folder} for the backup: {error.strerror}; give another with --backup-dir"
