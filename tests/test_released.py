@@ -49,6 +49,11 @@ def test_image_1_opens_with_its_files_counters_and_history(folder):
     assert answers("image-1.usim", *commands) == ["63c2", "9000", "6984", "9000", "32f4109000"]
 
 
+def test_image_2_opens_with_its_commands_and_switch_offs(folder):
+    report = json.loads(usimemu("verify", "--expect", "9.2.1.2.9", "--card", "image-2.usim", "--json").stdout)
+    assert report["verdict"] == "pass" and any(check["at"] for check in report["checks"])
+
+
 def test_profile_1_gives_its_card(folder):
     usimemu("new", "card.usim", "--profile", "profile-1.yaml")
     for name, contents in {
