@@ -180,15 +180,16 @@ class CaseFile:
             tuple(commands),
             cards,
             _has(card, "pins"),
-            self._purposes_of(variant),
+            self._purposes_of(variant, steps),
             tuple(map(_injection, self._part("inject").substitute(resolve).items())),
         )
 
-    def _purposes_of(self, variant: str) -> dict[str, str]:
-        served: dict[bool, set[str]] = {True: set(), False: set()}
-        for node in (*self._part("steps").items(), *self._part("expect").items()):
-            served[self._is_for(variant, node)].update(self._purposes(node))
-        return {n: text for n, text in self.purposes.items() if n in served[True] or n not in served[False]}
+    def _purposes_of(self, variant: str, steps: tuple[Step, ...]) -> dict[str, str]:
+        expect = self._part("expect").items()
+        named = {n for node in (*self._part("steps").items(), *expect) for n in self._purposes(node)}
+        served = {n for step in steps for n in step.purposes}
+        served |= {n for node in expect if self._is_for(variant, node) for n in self._purposes(node)}
+        return {n: text for n, text in self.purposes.items() if n in served or n not in named}
 
     def _purposes(self, node: Node) -> tuple[str, ...]:
         """Those that a step or an expectation names."""

@@ -5,6 +5,10 @@ source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.3.6"}
 extends: parts/identity
 purposes:
   2: AUTHENTICATION REJECT makes the ME forget that SUCI.
+notes:
+  - >-
+    In step g the text changes the cells first. Here the ME is off by then, since one that treats the plain
+    reject leniently (TS 24.501 5.3.20) would try cell B at once.
 
 values:
   guti: 244-084/00/0102/66555555
@@ -26,9 +30,9 @@ steps:
     send: AUTHENTICATION REJECT
     release: yes
   - step: g
-    text: Take cell A off the air, bring up cell B, and switch the ME off.
-    cells: B
+    text: Switch the ME off, take cell A off the air, and bring up cell B.
     power: off
+    cells: B
   - step: g
     text: Switch the ME on.
     power: on
