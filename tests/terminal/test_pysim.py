@@ -44,7 +44,7 @@ def shell(pysim, pcscd, tmp_path, monkeypatch):
         # `export` ends in an error on every card that lacks a file that pySim knows.
         noise = ("unable to export", "full traceback")
         return result.stdout, [
-            line for line in result.stderr.splitlines() if not any(n in line for n in noise)
+            line for line in result.stderr.splitlines() if line and not any(n in line for n in noise)
         ]
 
     return run
