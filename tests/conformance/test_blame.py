@@ -89,6 +89,12 @@ def test_sessions_that_do_not_match_the_case(tmp_path, commands, words):
     says(judged(tmp_path, "9.2.1.2.9", ["reset", START[1], *commands]), "inconclusive", words)
 
 
+def test_a_start_alone_is_no_last_session_even_where_the_card_need_not_change(tmp_path):
+    first = session([NO_CONTEXT, EPS_DELETED])
+    says(judged(tmp_path, "9.2.1.2.5", first + START, variant="eutran"), "inconclusive", "only started")
+    assert judged(tmp_path, "9.2.1.2.5", first + session([]), variant="eutran").verdict == "pass"
+
+
 def test_a_power_cycle_before_the_run_does_no_harm(tmp_path):
     assert judged(tmp_path, "9.2.1.2.9", whole([[], *NINE])).verdict == "pass"
 

@@ -90,8 +90,8 @@ class Sessions:
         self._now.has_read = True
         if path in self._judged and path not in self._now.written and not self._swaps:
             for session in reversed(self._ended):  # it finds what the earlier ones left, seen or not
-                session.files[path] = contents
-                if path in session.written:
+                known, session.files[path] = session.files.get(path), contents
+                if path in session.written or known == contents:
                     break
 
     def _end(self) -> None:

@@ -51,9 +51,17 @@ class SwitchOffs:
         sessions = [self._sessions[index] for index in ends[:-1]] + [self._sessions[-1]]
         by_step = dict(zip((period.step for period in self._periods), sessions, strict=False))
         checks = [self._check(e, by_step.get(e.at) if e.at else None) for e in wanted]
-        if self._ledger.wrote_nothing or all(check.verdict is not Verdict.FAIL for check in checks):
-            return checks
-        return self._fair(checks, ends)
+        if any(check.verdict is Verdict.FAIL for check in checks):
+            return checks if self._ledger.wrote_nothing else self._fair(checks, ends)
+        if len(ends) > 1 and self._at in (None, END) and self._has_only_started(ends):
+            self.doubts.append(f"The ME has only started its last session, and not ended it; {_AGAIN}")
+        return checks
+
+    def _has_only_started(self, ends: tuple[int, ...]) -> bool:
+        """Where a case ends as its last checkpoint does, nothing else shows that the run stopped there."""
+        before, last = self._sessions[ends[-2]], self._sessions[ends[-2] + 1 :]
+        worked = any(each.written or each.authenticated or each.terminated for each in last)
+        return self._periods[-1].orderly and before.terminated and not (worked or self._switched_off)
 
     def _look(self) -> None:
         held = {e for e in self._on_the_way if self._ledger.check(e).verdict is Verdict.PASS}
