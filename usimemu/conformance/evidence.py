@@ -88,7 +88,10 @@ def records_of(snapshot: Snapshot) -> Iterator[Record | PowerOff]:
 
 
 def of_trace(
-    records: Iterable[Logged], case: Case, source: str, known: Mapping[FilePath, Contents] | None = None
+    records: Iterable[Logged | PowerOff],
+    case: Case,
+    source: str,
+    known: Mapping[FilePath, Contents] | None = None,
 ) -> Evidence:
     """`known` is what the files held before the trace began."""
     from usimemu.trace.exchange import Exchange, Injection, Reset
@@ -105,6 +108,8 @@ def of_trace(
         for record in records:
             for listener in listeners:
                 listener(record)
+            if isinstance(record, PowerOff):  # only a run knows of one
+                continue
             if isinstance(record, Exchange):
                 if sign := signs.of(record.command, record.response):
                     passed.append(sign)
