@@ -12,6 +12,7 @@ import pytest
 
 from support.captures import chunk, gsmtap, ipv4, ipv6, packets_of, pcap, sctp, timed, udp
 from support.cli import usimemu
+from usimemu.coding.identities import Imsi
 from usimemu.errors import InputError
 from usimemu.trace.air.subscriber import Subscriber
 from usimemu.trace.merge import read_timeline
@@ -160,6 +161,15 @@ def test_one_me_of_many_is_followed_from_before_it_gives_its_imsi(shared):
     )
     with pytest.raises(InputError, match=r"32 MEs.*--imsi"):
         next(read_timeline([path], Subscriber(), warn=pytest.fail))
+
+
+def test_the_me_is_followed_with_a_second_card(shared):
+    first, second = (Imsi(f"99999123456781{n}") for n in (1, 7))
+    path, subscriber = shared / "data/nas/magma-32ue.pcapng", Subscriber(imsi=first, later=(second,))
+    messages = [
+        e.message for e in read_timeline([path], subscriber, warn=pytest.fail) if isinstance(e, AirMessage)
+    ]
+    assert (len(messages), {message.imsi for message in messages}) == (28, {None, first, second})
 
 
 def fragments(pdus):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
@@ -71,10 +71,6 @@ class Lister:
         if step.place or ((channel := step.command.channel) and self._tracker.place(channel).in_applet):
             return Entry(self.number, record, step)
         return Entry(self.number, record, step, meaning_of(step.command, answer))
-
-
-def list_trace(records: Iterable[Logged], *, files: Collection[FilePath] = ()) -> Iterator[Entry]:
-    return filter(None, map(Lister(files=files).entry, records))
 
 
 def instruction_name(command: Command) -> str:

@@ -49,6 +49,7 @@ class Merger:
             Recording(path, subscriber.slot) for path in {_identity(p): p for p in paths}.values()
         ]
         self._chosen, self._warn, self._progress = subscriber.chosen, warn, progress
+        self._later = subscriber.later
         imsi = subscriber.chosen or subscriber.imsi
         self._keys = subscriber.keys or Keyring()
         self._population = Population(self._keys, imsi, subscriber.known)
@@ -73,7 +74,7 @@ class Merger:
         population, doubtful = self._population, 0
         with closing(Spool[_Tagged]()) as spool:
             spool.extend(tagged)
-            choice = population.choose(self._chosen) or (
+            choice = population.choose(self._chosen, self._later) or (
                 None if or_all else population.only_one(self._chosen)
             )
             for time, item, connection in spool:

@@ -118,8 +118,8 @@ class Population:
         is_new, me.is_released = not me.is_released, True
         return is_new
 
-    def choose(self, imsi: Imsi | None) -> Choice | None:
-        """Ours, or the ME with `imsi`; None if nothing tells which that is.
+    def choose(self, imsi: Imsi | None, later: Iterable[Imsi]) -> Choice | None:
+        """Ours, or the ME with `imsi`, also once it has a card of `later`; None if nothing tells.
 
         One that never gave its IMSI is taken for it only where no other ME is about.
         """
@@ -127,8 +127,13 @@ class Population:
         unnamed = {me for me in everyone if me.imsi is None}
         wanted = self._by_imsi.get(self.imsi) if self.imsi else None
         chosen = {wanted} if wanted else {me for me in (unnamed if imsi else everyone) if me.ours}
+        swapped = {self._by_imsi[each] for each in later if each in self._by_imsi}
+        rest = set(self._by_imsi.values()) - swapped
+        if swapped and not chosen and not imsi and len(rest) <= 1:  # the first card has a lab's own IMSI
+            chosen = rest | swapped
         if not chosen:
             return None
+        chosen |= swapped
         chosen |= {me for me in unnamed if me.ours}
         return self._with_unnamed(chosen, everyone)
 

@@ -187,7 +187,7 @@ class AirReader:
             yield self._note(replace(paging, source=self._source, frame=self._frame))
         for data in filter(None, carried.nas):
             yield self._message(family, data, carried.uplink, connection, where, vantage)
-        if carried.released:
+        if carried.released and not self._of_run:  # a run has a remark for it
             yield from self._release(connection, where)
 
     def _message(

@@ -27,6 +27,7 @@ class Subscriber(NamedTuple):
     known: Iterable[int] = ()  # the temporary identities that its card holds
     chosen: Imsi | None = None  # by the user: no other ME will do
     slot: int | None = None  # of its card, in a modem's log
+    later: tuple[Imsi, ...] = ()  # the IMSIs of other cards that are put into it
 
 
 def subscriber_of(
@@ -34,12 +35,18 @@ def subscriber_of(
     credentials: Iterable[Credentials] = (),
     chosen: Imsi | None = None,
     slot: int | None = None,
+    *,
+    inserted: Iterable[CardData] = (),
 ) -> Subscriber:
-    """`cards` are its card at any times, such as a case's and the one that it left behind."""
-    cards = list(cards)
+    """`cards` are its card at any times, such as a case's and the one that it left behind.
 
-    def held(name: str) -> list[bytes]:
-        found = (card.read(path) for card in cards for path in find(name))
+    `inserted` are other cards that take its place on the way.
+    """
+    inserted = list(inserted)
+    cards = [*cards, *inserted]
+
+    def held(name: str, among: list[CardData] = cards) -> list[bytes]:
+        found = (card.read(path) for card in among for path in find(name))
         return [unit for contents in found if contents for unit in contents.units()]
 
     keys = Keyring(*credentials, *filter(None, (card.credentials for card in cards)))
@@ -51,6 +58,7 @@ def subscriber_of(
             if ksi != NO_KEY:
                 keys.contexts.append(SecurityContext(ksi, values[0x81], up, down, algorithms, five_g))
     imsis = [each for each in map(Imsi.from_bytes, held("EF_IMSI")) if not each.problem]
+    later = tuple(map(Imsi.from_bytes, held("EF_IMSI", inserted)))
     keys.supis += map(str, imsis)
     for data in held("EF_SUPI_NAI"):
         with suppress(InputError):
@@ -58,4 +66,4 @@ def subscriber_of(
     known = {
         int.from_bytes(data[at : at + 4], "big") for name, at in _TEMPORARY.items() for data in held(name)
     }
-    return Subscriber(keys, imsis[0] if imsis else None, known, chosen, slot)
+    return Subscriber(keys, imsis[0] if imsis else None, known, chosen, slot, later)
