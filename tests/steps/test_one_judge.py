@@ -11,6 +11,7 @@ from support.lab import SLIPS, as_recorded, judged
 from usimemu.bench.runner import run_case
 from usimemu.conformance.library import built_in_ids, find_case, load_case
 from usimemu.conformance.steps.script import playable_script
+from usimemu.terminal.virtual import VirtualLink
 from usimemu.trace.timeline import Vantage
 
 SAMPLE = random.Random(10).sample(sorted(built_in_ids()), 12)
@@ -91,3 +92,15 @@ def test_no_slip_of_the_lab_fails_a_conformant_me(name):
                 events, span = SLIPS[slip](*as_recorded(run, chance, card=card, vantage=vantage), chance)
                 checks = judged(script, events, vantage=vantage, card=card, span=span).checks
                 assert not [check for check in checks if check.verdict == "fail"], (slip, vantage, card)
+
+
+def test_an_me_is_not_blamed_for_a_card_that_was_not_prepared():
+    case = load_case("9.2.1.2.2")
+    link = VirtualLink.in_memory(case.card.copy())
+    assert run_case(case, link).result.verdict == "pass"
+    again = run_case(case, link)
+    assert again.result.steps[0].verdict == "fail"
+    for card, words in ((True, "prepare it, since EF_"), (False, "guti is")):
+        events, span = as_recorded(again, random.Random(0), card=card, vantage=Vantage.NETWORK)
+        first = judged(playable_script(case), events, card=card, span=span).checks[0]
+        assert first.verdict == "inconclusive" and words in first.reason

@@ -110,7 +110,10 @@ def _excuse(scene: Scene, element: str, wanted: object, heard: Heard) -> str | N
     if own and str(own) != scene.script.case.values.get("imsi") and not scene.card.has_own_imsi:
         return "if that is the card's IMSI, give it with --imsi"
     if element in FILES and getattr(message, element) and wanted and not (scene.last or scene.knows_card):
-        return "if the card was prepared for this run, its trace would show that the ME is at fault"
+        unprepared = findings.doubts.get("card")
+        return (
+            unprepared.reason if unprepared else "only the card's trace shows whether the card was prepared"
+        )
     doubt = findings.card_doubts.get(element) or (
         findings.card_doubts.get("keys") if element == "ksi" else None
     )

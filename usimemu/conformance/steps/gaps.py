@@ -264,4 +264,6 @@ class Gap:
             schedule.reach(scene.position + 1, time)
             self.findings.left(step, "")
         what = "the evidence ends" if schedule.off_since is None else "the ME was switched off"
+        if not scene.recordings.count_of_air():
+            what = "the capture holds nothing of the air"
         self.findings.left(step, f"{what} where {self._due()}")

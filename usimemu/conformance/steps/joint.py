@@ -18,12 +18,13 @@ from usimemu.conformance.expectation import END, Expectation
 from usimemu.conformance.judge import Moments, judge
 from usimemu.conformance.library import for_subscriber
 from usimemu.conformance.moments import moment_named
+from usimemu.conformance.slips import injects_faults
 from usimemu.conformance.steps.actions import Silence, Wait
 from usimemu.conformance.steps.elements import MAX_SECONDS
 from usimemu.conformance.steps.judge import CaptureJudge
 from usimemu.conformance.steps.outcome import StepsOutcome
 from usimemu.conformance.steps.script import Script, read_script
-from usimemu.conformance.verdict import Check, Result, Verdict
+from usimemu.conformance.verdict import Check, Result, StepCheck, Verdict
 from usimemu.errors import InputError
 from usimemu.files.history import PowerOff
 from usimemu.files.lookup import find
@@ -109,10 +110,27 @@ def judge_captures(
         result = judge_card(case, card, outcome, at=at, strict=strict)
         note = "The ME neither read nor wrote these files, so they are taken to be as the case prepares them."
         result = result._replace(notes=(*result.notes, note))
+    if card and (why := _not_the_cases(result, card)):
+        result = result._replace(steps=tuple(_excused(step, why) for step in result.steps))
     if card is None and has_commands:
         note = "The capture also holds the card's traffic. Give it as --trace too, to have the card judged."
         result = result._replace(notes=(*result.notes, note))
     return result._replace(source=source)
+
+
+def _not_the_cases(result: Result, card: Evidence) -> str:
+    """Why what the ME sent may be the card's doing."""
+    if card.prepared_for and card.prepared_for.lower() != result.case.id.lower():
+        return "the card was prepared for another case"
+    return (
+        "faults were injected into the card" if result.injections and not injects_faults(result.case) else ""
+    )
+
+
+def _excused(step: StepCheck, why: str) -> StepCheck:
+    if step.verdict is not Verdict.FAIL:
+        return step
+    return step._replace(verdict=Verdict.INCONCLUSIVE, reason=f"{step.reason}; but {why}")
 
 
 def _shows_none(result: Result) -> bool:

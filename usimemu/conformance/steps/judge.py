@@ -234,7 +234,9 @@ class StepJudge(_Judge):
         while self._traffic.queue:
             item = self._traffic.queue.popleft()
             if isinstance(item, Heard) and self._is_notable(item) and not item.is_farewell:
-                self._scene.blame_unasked(item, step)
+                numbers = [each.number for each in self._findings.steps[: step + 1]]
+                heard_in = [place for place, number in enumerate(numbers) if number == item.event.at.step]
+                self._scene.blame_unasked(item, step if self._scene.exact else max(heard_in, default=step))
 
     def _is_notable(self, heard: Heard) -> bool:
         if self._scene.exact:
