@@ -5,6 +5,7 @@ import json
 import os
 import socket
 import sys
+import time
 
 import pytest
 
@@ -67,9 +68,8 @@ def test_with_nobody_there_the_run_ends_and_the_json_stands_alone(wire):
 
 
 def test_a_hook_that_fails_ends_the_run(wire):
-    result = usimemu(
-        "run", "9.2.1.2.9", "--s1ap", "127.0.0.1", "--hook", "exit 4", "--timeout", "9999", status=3
-    )
+    wire.receive = time.sleep  # the hook runs in real time, so the virtual clock stands still
+    result = usimemu("run", "9.2.1.2.9", "--s1ap", "127.0.0.1", "--hook", "exit 4", status=3)
     assert "the hook failed at cell-on, with exit status 4" in result.stdout
 
 
