@@ -4,7 +4,6 @@ import gc
 import json
 import os
 import select
-import signal
 import socket
 import struct
 import sys
@@ -20,7 +19,8 @@ from usimemu.conformance.library import load_case
 from usimemu.conformance.steps.script import playable_script
 
 SCTP, PORT, HOST = 132, 36412, "127.0.1.100"
-HOOK = "env | grep ^USIMEMU_ > asked; echo > tasks; read line < finished"
+NAMES = "ACTION", "CELL", "LEVEL", "MORE"
+HOOK = f"echo {','.join('$USIMEMU_' + name for name in NAMES)} > tasks; read line < finished"
 
 
 class VpcdLink:
@@ -65,7 +65,7 @@ def start(*words):
             os._exit(end.code)
 
 
-def run(path, mishap=lambda radio, process: None):
+def run(path, mishap=lambda radio: None):
     """`mishap` is called after each of the MME's messages."""
     lines, carried, status = {}, set(), (0, 0)
     tasks, finished = (os.open(name, os.O_RDWR) for name in ("tasks", "finished"))
@@ -76,10 +76,7 @@ def run(path, mishap=lambda radio, process: None):
         while not status[0]:
             for ready in select.select([tasks, *lines], [], [], 0.1)[0]:
                 if ready == tasks:
-                    os.read(tasks, 1)
-                    variables = dict(
-                        line[8:].split("=", 1) for line in Path("asked").read_text().splitlines()
-                    )
+                    variables = dict(zip(NAMES, os.read(tasks, 999).decode().strip().split(","), strict=True))
                     if variables["ACTION"] != "cell-off" or radio.cells[variables["CELL"]] in radio.enbs:
                         radio.do(variables)
                     os.write(finished, b"\n")
@@ -91,36 +88,25 @@ def run(path, mishap=lambda radio, process: None):
                     enb, (stream, ppid) = lines[ready].enb, struct.unpack_from("=H6x4s", ancillary[0][2])
                     radio.take(enb, data)
                     carried.add((enb.heard[-1][0], stream, int.from_bytes(ppid, "big")))
-                    mishap(radio, process)
+                    mishap(radio)
             status = os.waitpid(process, os.WNOHANG)
     result = json.loads(Path("result").read_text())["results"][0]
     reasons = [step["reason"] for step in result["steps"] if step["reason"]]
     return {"status": os.waitstatus_to_exitcode(status[1]), "reason": reasons[:1], "carried": sorted(carried)}
 
 
-def once_attached(happen):
-    done = []
-
-    def mishap(radio, process):
-        if radio.me.session and radio.me.session.emm.attached and not done:
-            done.append(happen(radio, process))
-
-    return mishap
-
-
-def abort(radio, process):
+def abort(radio):
+    """With no orderly shutdown, once the ME is attached."""
+    if not (radio.me.session and radio.me.session.emm.attached):
+        return
+    with socket.socket(socket.AF_INET, socket.SOCK_STREAM, SCTP) as other:
+        found["another address"] = os.strerror(other.connect_ex(("127.0.0.1", PORT)))
     for enb in list(radio.enbs.values()):
         enb.stalled = True
         enb.line.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         enb.line.close()
     radio.enbs.clear()
     radio.me.cut_power()
-
-
-def interrupt(radio, process):
-    with socket.socket(socket.AF_INET, socket.SOCK_STREAM, SCTP) as other:
-        found["another address"] = os.strerror(other.connect_ex(("127.0.0.1", PORT)))
-    os.kill(process, signal.SIGINT)
 
 
 load_sctp()
@@ -130,6 +116,5 @@ os.mkfifo("tasks")
 os.mkfifo("finished")
 found = {}
 found["whole"] = run(sys.argv[1])
-found["lost"] = run(sys.argv[1], once_attached(abort))
-found["interrupted"] = run(sys.argv[1], once_attached(interrupt))
+found["lost"] = run(sys.argv[1], abort)
 print("FOUND", json.dumps(found))

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import signal
 import socket
 import sys
 import time
@@ -65,6 +66,13 @@ def test_with_nobody_there_the_run_ends_and_the_json_stands_alone(wire):
     result = usimemu("run", "9.2.1.2.9", "--s1ap", "127.0.0.1", "--timeout", "7", "--json", status=3)
     reasons = [step["reason"] for step in json.loads(result.stdout)["results"][0]["steps"]]
     assert "'Switch the ME off, and let it shut down' was not done within 7 s" in reasons
+
+
+def test_ctrl_c_gives_the_verdict_so_far_and_the_capture(wire):
+    wire.timers.start("Ctrl-C", 20, lambda: signal.raise_signal(signal.SIGINT))
+    result = usimemu("run", "9.2.1.2.9", "--s1ap", "127.0.0.1", "--nas-pcap", "run.pcap", status=3)
+    assert "step 6: the run was interrupted" in result.stdout
+    usimemu("verify", "--expect", "9.2.1.2.9", "--variant", "eutran", "--nas", "run.pcap", status=3)
 
 
 def test_a_hook_that_fails_ends_the_run(wire):

@@ -26,7 +26,6 @@ def test_on_the_sctp_of_linux(need, write_case, tmp_path):
         ["S1SetupResponse", 0, 18],
         ["UEContextReleaseCommand", 1, 18],
     ]
-    assert found["lost"]["status"] == found["interrupted"]["status"] == 3
+    assert found["lost"]["status"] == 3
     assert "has lost its association" in found["lost"]["reason"][0]
-    assert found["interrupted"]["reason"] == ["the run was interrupted"]
     assert found["another address"] == "Connection refused"
