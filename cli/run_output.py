@@ -14,6 +14,7 @@ from usimemu.reports.chart import Chart, Row, elements_of
 from usimemu.reports.report import extent, score
 from usimemu.trace.timeline import (
     Activity,
+    CardOff,
     CardWrite,
     Event,
     Released,
@@ -83,6 +84,8 @@ def _describe(event: Event) -> tuple[str, str, Part, Part] | None:
     if isinstance(event, CardWrite):
         record = f" record {event.record}" if event.record and event.record > 1 else ""
         return "ME -> card", "magenta", event.file + record, f"  {event.summary}"
+    if isinstance(event, CardOff):
+        return "ME -> card", "magenta", "power off", ""
     if isinstance(event, StepChecked):
         return event.verdict.value.upper(), marked(event.verdict)[1], event.detail, ""
     if isinstance(event, Injected):

@@ -25,7 +25,7 @@ from usimemu.conformance.steps.outcome import StepsOutcome
 from usimemu.conformance.steps.script import Script, playable_script
 from usimemu.conformance.verdict import Result
 from usimemu.errors import CardError, LinkError
-from usimemu.files.history import Contents, Observation
+from usimemu.files.history import Contents, Observation, PowerOff
 from usimemu.files.history import Event as FileEvent
 from usimemu.files.lookup import name_of
 from usimemu.me.air import Air
@@ -37,7 +37,7 @@ from usimemu.terminal.link import Link
 from usimemu.terminal.virtual import VirtualLink
 from usimemu.trace.clock import Clock
 from usimemu.trace.exchange import Exchange, Injection, Record, Reset
-from usimemu.trace.timeline import CardExchange, CardReset, Event, Timeline
+from usimemu.trace.timeline import CardExchange, CardOff, CardReset, Event, Timeline
 
 Files = dict[FilePath, Contents]
 
@@ -86,7 +86,9 @@ class Inspection:
         """What the ME did comes from its APDUs, and the contents from the card itself."""
         case, finished = self._case, outcome.finished
         due = tuple(e for e in case.expectations if (e.at in self._moments if e.at else finished))
-        records = filter(None, (card_record(event, 0) for event in events))
+        records = filter(
+            None, (PowerOff(e.at.time) if isinstance(e, CardOff) else card_record(e, 0) for e in events)
+        )
         evidence = of_trace(records, case, self._source, self._first)
         last = (Observation(FileEvent.FOUND, evidence.holder(p), c) for p, c in self._read().items())
         evidence = evidence._replace(
