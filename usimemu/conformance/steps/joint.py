@@ -12,7 +12,7 @@ from usimemu.auth.credentials import Credentials
 from usimemu.coding.identities import Imsi
 from usimemu.conformance import evidence
 from usimemu.conformance.account import leniency_note
-from usimemu.conformance.case import Case
+from usimemu.conformance.case import FIRST_CARD, Case
 from usimemu.conformance.evidence import Evidence, History
 from usimemu.conformance.expectation import END, Expectation
 from usimemu.conformance.judge import Moments, judge
@@ -77,8 +77,9 @@ def judge_captures(
     steps = CaptureJudge(script, time_scale=captures.time_scale, ran_on=captures.ran_on, last=last)
     if snapshot and all(snapshot.data.read(path) == case.card.read(path) for path in find("EF_IMSI")):
         steps.knows_imsi()
-    cards = [*([snapshot.data] if snapshot else []), case.card, *case.cards.values()]
-    subscriber = subscriber_of(cards, captures.credentials, captures.imsi, captures.slot)
+    cards = [snapshot.data, case.card] if snapshot else [case.card]
+    inserted = [data for name, data in case.cards.items() if name != FIRST_CARD]
+    subscriber = subscriber_of(cards, captures.credentials, captures.imsi, captures.slot, inserted=inserted)
     if subscriber.keys:
         subscriber.keys.plmns += dict.fromkeys(cell.plmn for cell in script.cells)
     warned: set[str] = set()
