@@ -10,6 +10,9 @@ from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.x963kdf import X963KDF
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
+from usimemu.coding.bcd import pack_digits
+from usimemu.coding.identities import Plmn
+from usimemu.coding.suci import Suci
 from usimemu.errors import InputError
 
 NULL_SCHEME = 0
@@ -18,6 +21,16 @@ PROFILE_B = 2  # P-256
 
 _PUBLIC_KEY_SIZES = {PROFILE_A: 32, PROFILE_B: 33}  # as sent: profile B compresses the point
 _TAG_SIZE = 8
+_NEVER_CONCEALED = (2, 3)  # the SUPI types GLI and GCI (TS 23.003 28.15.5 and 28.16.5)
+
+
+def make_suci(
+    home: Plmn | str, user: str, routing: str, protection: tuple[int, int, bytes], supi_type: int = 0
+) -> Suci:
+    """Of an MSIN in its PLMN, or a user's name in its realm. See `SuciCalcInfo.protection`."""
+    scheme, key_id, key = (NULL_SCHEME, 0, b"") if supi_type in _NEVER_CONCEALED else protection
+    plaintext = user.encode() if isinstance(home, str) else pack_digits(user)
+    return Suci(home, routing, scheme, key_id, conceal(scheme, key, plaintext), supi_type)
 
 
 def conceal(

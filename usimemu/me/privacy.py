@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from usimemu.coding.apdu import CLASS_UICC, Ins
-from usimemu.coding.bcd import pack_digits, unpack_digits
+from usimemu.coding.bcd import unpack_digits
 from usimemu.coding.identities import Imsi, Plmn
 from usimemu.coding.status import describe_status, is_done
 from usimemu.coding.suci import Suci
@@ -13,12 +13,11 @@ from usimemu.coding.tlv import tlv_values
 from usimemu.errors import CardError, InputError
 from usimemu.files.codecs.five_g import SuciCalcInfo
 from usimemu.files.codecs.identity import mnc_length
-from usimemu.files.codecs.supi import GCI, GLI, SupiNai
+from usimemu.files.codecs.supi import SupiNai
 from usimemu.files.promises import SUCI_BY_USIM, SUPI_IS_NAI
 from usimemu.me.sim import Sim
 
 _SUCI_CONTEXT = 0x01
-_NULL_SCHEME = 0, 0, b""
 
 
 class Privacy:
@@ -49,17 +48,15 @@ class Privacy:
         """A fresh SUCI."""
         if self.is_left_to_card:
             return self._from_card()
-        from usimemu.auth.suci import conceal
+        from usimemu.auth.suci import make_suci
 
         home: Plmn | str
         if self.imsi and self.home:
-            home, secret = self.home, pack_digits(self.supi[3 + len(self.home.mnc) :])
+            home, user = self.home, self.supi[3 + len(self.home.mnc) :]
         else:
             user, _, home = self.supi.rpartition("@")
-            secret = user.encode()
-        routing, (scheme, key_id, key) = self.routing(), self.protection()
         try:
-            return Suci(home, routing, scheme, key_id, conceal(scheme, key, secret), self._type)
+            return make_suci(home, user, self.routing(), self.protection(), self._type)
         except InputError as error:
             raise CardError(f"the card's EF_SUCI_Calc_Info cannot be used: {error}") from None
 
@@ -74,14 +71,7 @@ class Privacy:
         )
 
     def protection(self) -> tuple[int, int, bytes]:
-        """The best scheme that the ME has, with its key. Without that key it is the null scheme.
-
-        So it is for the identifiers of a line or a cable (TS 23.003 28.15.5, 28.16.5).
-        """
-        info = self.settings()
-        scheme, index = next((entry for entry in info.schemes if entry[0] <= 2), (0, 0))
-        key = info.key_at(index)
-        return (scheme, *key) if scheme and key and self._type not in (GLI, GCI) else _NULL_SCHEME
+        return self.settings().protection()
 
     def _from_card(self) -> Suci:
         self.sim.client.select_raw(self.sim.application)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from usimemu.auth.suci import conceal, reveal
+from usimemu.auth.suci import make_suci, reveal
 from usimemu.coding.bcd import pack_digits
 from usimemu.coding.identities import Plmn
 from usimemu.coding.suci import Suci
@@ -115,8 +115,4 @@ def _as_a_phone(files: CardFiles) -> Suci:
         info = SuciCalcInfo.from_bytes(files.read(SETTINGS[PRIVACY]).data)
     except InputError as error:
         raise InputError(f"in {settings_name(PRIVACY)}, {error}") from None
-    usable = ((scheme, info.key_at(index)) for scheme, index in info.schemes if scheme <= PROFILE_B)
-    scheme, key = next(((scheme, key) for scheme, key in usable if key or not scheme), (NULL, None))
-    key_id, public_key = key if key and scheme else (0, b"")
-    msin = pack_digits(imsi.digits[3 + len(home.mnc) :])
-    return Suci(home, routing, scheme, key_id, conceal(scheme, public_key, msin))
+    return make_suci(home, imsi.digits[3 + len(home.mnc) :], routing, info.protection())

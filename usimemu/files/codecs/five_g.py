@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
-from usimemu.coding.identities import Plmn
+from usimemu.coding.identities_5g import Guti5g
 from usimemu.coding.text import parse_hex, parse_integer, quoted, spaced
 from usimemu.coding.tlv import Tlv, encode_tlv, iter_tlv
 from usimemu.errors import InputError
@@ -23,7 +23,6 @@ from usimemu.files.codecs.kinds import (
     Kind,
     blank,
     filled,
-    is_blank,
     is_none,
     unknown_field,
 )
@@ -32,32 +31,24 @@ from usimemu.files.codecs.location import AREA_CODE, EPS_STATUS, LocationLayout
 from usimemu.files.codecs.or_hex import or_hex
 from usimemu.files.codecs.tagged import Tagged
 
-_GUTI_HEADER = b"\x00\x0b\xf2"  # the length, then the type of identity
 _SCHEMES, _KEYS, _KEY_ID, _KEY = 0xA0, 0xA1, 0x80, 0x81
 _SCHEME = Choice({0: "null", 1: "A", 2: "B"}, 0x0F)  # TS 33.501 annex C
 _KEY_SIZES = {1: (32,), 2: (33, 65)}
 
 
 class _Guti(Kind):
-    """Written `246-081/01/0041/66431122`: PLMN, AMF region, AMF set and pointer, 5G-TMSI."""
-
     def show(self, raw: bytes) -> str:
-        if raw[:3] != _GUTI_HEADER or is_blank(raw[3:6]) or is_blank(raw[9:]):
-            return NONE
-        return "/".join([NETWORK.show(raw[3:6]), *map(super().show, (raw[6:7], raw[7:9], raw[9:]))])
+        return str(Guti5g.from_bytes(raw))
 
     def problem(self, raw: bytes) -> str | None:
-        if raw[:3] != _GUTI_HEADER and raw[:2] not in (b"\xff\xff", b"\x00\x00"):
-            return f"a 5G-GUTI starts with {spaced(_GUTI_HEADER)}, not {spaced(raw[:3])}"
+        if raw[:3] != Guti5g.header and raw[:2] not in (b"\xff\xff", b"\x00\x00"):
+            return f"a 5G-GUTI starts with {spaced(Guti5g.header)}, not {spaced(raw[:3])}"
         return NETWORK.problem(raw[3:6])
 
     def write(self, text: str, raw: bytes) -> bytes:
         if is_none(text):
             return raw if self.show(raw) == NONE else blank(raw)
-        match = re.fullmatch("(.*)/([0-9a-f]{2})/([0-9a-f]{4})/([0-9a-f]{8})", text.lower())
-        if not match:
-            raise InputError(f"{quoted(text)} is not a 5G-GUTI; write it like 246-081/01/0041/66431122")
-        return _GUTI_HEADER + Plmn.parse(match[1]).to_bytes() + bytes.fromhex("".join(match.groups()[1:]))
+        return Guti5g.parse(text).to_bytes()
 
 
 @dataclass(frozen=True)
@@ -92,6 +83,16 @@ class SuciCalcInfo:
     def key_at(self, index: int) -> tuple[int, bytes] | None:
         """The identifier and the key that a scheme's key index points to."""
         return self.keys[index - 1] if 1 <= index <= len(self.keys) else None
+
+    def protection(self) -> tuple[int, int, bytes]:
+        """The best scheme that usimemu has and that has its key, with the key's identifier and the key.
+
+        Failing that, it is the null scheme (TS 31.102 7.5.1.1).
+        """
+        for scheme, index in takewhile(lambda entry: entry[0], self.schemes):
+            if scheme in _KEY_SIZES and (key := self.key_at(index)):
+                return scheme, *key
+        return 0, 0, b""
 
     @property
     def problem(self) -> str | None:
