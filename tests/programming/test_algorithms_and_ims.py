@@ -95,6 +95,22 @@ def test_generated_tuak_keys_are_stored_and_check_the_card():
     assert "key-copies-differ" not in usimemu("doctor", "--card", card, "--json").stdout
 
 
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ("--algorithm", "tuak", "--tuak-settings", "res=128,iterations=3", "--algorithm-2g", "comp128v3"),
+        ("--algorithm-2g", "comp128v1"),
+    ],
+)
+def test_generated_keys_are_stored_with_all_that_a_network_needs(flags):
+    card = make(SJA5)
+    program(card, "-a", ADM, *flags, "--generate-keys", "keys.csv", "--yes")
+    program(card, "-a", ADM, "--restore", "--yes")
+    program(card, "-a", ADM, "--generate-keys", "keys.csv", "--yes")
+    for context in ((), ("--gsm",)):
+        assert auth("--card", card, "--csv", "keys.csv", *context)["cause"] == "ok"
+
+
 def identities(card):
     units = (bytes.fromhex(held(card, name)) for name in ("EF_IMPI", "EF_IMPU", "EF_DOMAIN"))
     return [unit[2 : 2 + unit[1]].decode() for unit in units]

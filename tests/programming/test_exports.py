@@ -125,6 +125,17 @@ def test_stored_keys_are_never_contradicted(tmp_path):
     assert [row.subscriber for row in read_key_file(path).rows] == [ONE]
 
 
+def test_the_keys_of_the_first_release_are_added_to_in_their_own_columns(tmp_path):
+    names = "iccid imsi ki op opc algorithm mcc mnc mnc_length acc opmode spn msisdn smsc smsp plmnsel"
+    names += " plmnwact oplmnwact hplmnwact ehplmn fplmn impi impu ims_domain pcscf adm1 pin1"
+    path = tmp_path / "keys.csv"
+    path.write_text(",".join(f'"{name}"' for name in names.split()) + "\n")
+    append_keys(path, ONE)
+    with pytest.raises(InputError, match="no column for the 2G algorithm"):
+        append_keys(path, replace(TWO, algorithm_2g="comp128v1"))
+    assert [row.subscriber for row in read_key_file(path).rows] == [ONE]
+
+
 def test_a_vendors_file_is_not_appended_to(tmp_path):
     (tmp_path / "keys.csv").write_text("ICCID,ADM1\n")
     with pytest.raises(InputError, match="other columns"):

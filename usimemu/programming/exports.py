@@ -19,7 +19,7 @@ from usimemu.coding.text import decode_text, quoted
 from usimemu.errors import InputError, suggestion
 from usimemu.programming.keyfile import parse_key_file
 from usimemu.programming.keyfile_table import FORMULA_STARTS, MAX_SIZE
-from usimemu.programming.subscriber import Subscriber
+from usimemu.programming.subscriber import FIELDS, Subscriber
 from usimemu.storage.disk import append_durably, read_file, write_file
 
 OSMO_HLR = "osmo-hlr"
@@ -43,13 +43,14 @@ _REPLACING_SQL = re.compile(  # as the first release wrote it
     r"SELECT id, ([0-9]), '([0-9a-f]+)', '([0-9a-f]+)' FROM subscriber WHERE imsi = '([0-9]+)';"
 )
 _SQL_FRAME = ("BEGIN;", "COMMIT;")
-# A file of generated keys is added to only while it has exactly these columns, so they never change.
-_KEY_COLUMNS = (
+# The columns of a file of generated keys: those of the first release, and those that a new file has.
+_FIRST_KEY_COLUMNS = (
     *("iccid", "imsi", "k", "op", "opc", "algorithm", "mcc", "mnc", "mnc_length", "acc", "opmode", "spn"),
     *("msisdn", "smsc", "smsp", "plmnsel", "plmnwact", "oplmnwact", "hplmnwact", "ehplmn", "fplmn"),
     *("impi", "impu", "ims_domain", "pcscf", "adm", "pin"),
 )
-_HEADINGS = {"k": "ki", "adm": "adm1", "pin": "pin1"}  # as the vendor and pySim name them
+_KEY_COLUMNS = (*_FIRST_KEY_COLUMNS, "algorithm_2g", "tuak")
+_HEADINGS = {"k": "ki", "adm": "adm1", "pin": "pin1", "tuak": "tuak_settings"}
 
 
 class _Entry(NamedTuple):
@@ -165,17 +166,22 @@ def append_keys(path: Path, subscriber: Subscriber) -> None:
 
 def addition_to_keys(path: Path, subscriber: Subscriber) -> bytes:
     """What `append_keys` would add."""
-    header = _csv_line(_HEADINGS.get(name, name) for name in _KEY_COLUMNS)
     if subscriber.imsi and len(subscriber.imsi.digits) < 15:
         subscriber = replace(subscriber, mcc=subscriber.imsi.digits[:3])  # shows that no zero was lost
     values = subscriber.to_text()
-    row = _csv_line(values.get(name, "") for name in _KEY_COLUMNS)
-    parse_key_file(header + row, f"the new row for {path}")  # never store what cannot be read back
     old = read_file(path, "key file", MAX_SIZE) if path.exists() else b""
+    for columns in (_KEY_COLUMNS, _FIRST_KEY_COLUMNS):
+        header = _csv_line(_HEADINGS.get(name, name) for name in columns)
+        if not old or old.startswith(header.rstrip()):
+            break
+    else:
+        raise InputError(f"{path} has other columns than usimemu writes; give a new file for the keys")
+    if lacking := [name for name in _KEY_COLUMNS if name in values and name not in columns]:
+        raise InputError(f"{path} has no column for {FIELDS[lacking[0]].label}; give a new file for the keys")
+    row = _csv_line(values.get(name, "") for name in columns)
+    parse_key_file(header + row, f"the new row for {path}")  # never store what cannot be read back
     if not old:
         return header + row
-    if not old.startswith(header.rstrip()):
-        raise InputError(f"{path} has other columns than usimemu writes; give a new file for the keys")
     if row in old:
         return b""
     addition = row if old.endswith(b"\n") else b"\n" + row

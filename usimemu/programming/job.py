@@ -269,7 +269,8 @@ class Job:
     def _new_keys(self) -> Subscriber:
         given = self.wanted
         imsi = given.imsi or card_imsi(self._files)
-        return Subscriber(self._new_iccid, imsi, given.k, given.op, given.opc, given.algorithm)
+        keys = Subscriber(self._new_iccid, imsi, given.k, given.op, given.opc, given.algorithm)
+        return replace(keys, algorithm_2g=given.algorithm_2g, tuak=given.tuak)
 
     def _backup(self, plan: Plan) -> Backup:
         files = {edit.path: edit.old for edit in plan.edits if edit.old is not None}

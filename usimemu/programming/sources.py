@@ -100,6 +100,11 @@ def with_generated_keys(wanted: Subscriber, stored: Subscriber | None, *, keep_o
         opc = wanted.opc if keep_opc else None
         if opc and opc != stored.opc:
             raise InputError(f"the keys that were generated for {stored.iccid} go with another OPc")
+        if wanted.algorithm in (None, stored.algorithm):
+            settings = Subscriber(
+                algorithm=stored.algorithm, algorithm_2g=stored.algorithm_2g, tuak=stored.tuak
+            )
+            wanted = settings.overridden_by(wanted)
         return replace(wanted, k=stored.k, op=stored.op, opc=stored.opc)
     size = TOP_SIZE if wanted.algorithm == "tuak" else KEY_SIZE
     opc = None if wanted.op else wanted.opc if keep_opc else secrets.token_bytes(size)

@@ -52,8 +52,9 @@ class Trial:
         """DF_GSM asks for a 2G challenge. `adm` is sent only if no challenge finds the cause."""
         network = self.values.credentials()
         if application == DF_GSM or network.algorithm in GSM_ONLY or self.client.gsm:
-            if self.values.algorithm_2g:
-                network = replace(self.values, algorithm=self.values.algorithm_2g).credentials()
+            if name := self.values.algorithm_2g:
+                values = Subscriber(k=self.values.k) if name in GSM_ONLY else self.values
+                network = replace(values, algorithm=name).credentials()
             return diagnosis.diagnose_gsm(self.client, network, self._reader(DF_GSM, adm, force_adm))
         stored = self._reader(application, adm, force_adm)
         return diagnosis.diagnose(
