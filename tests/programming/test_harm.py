@@ -45,6 +45,7 @@ def test_a_twins_script_writes_no_rules_pins_or_filler():
     kept |= {f"a515/{fid}" for fid in ("6f01", "6f81", "6f0a", "6f0b", "6f20", "6f22", "6f23")} | {
         "usim/af20"
     }
+    kept |= {"7f10/5f3d/4f01", "7f10/5f3e/4f01", "usim/5f90/4f10", "usim/5f40/4f4b"}  # EF_MST and the like
     written = written_by(card)
     assert not written & kept and written >= {"usim/6f07", "usim/6f7b", "usim/6f38"}
     assert written_by(card, "--write-all") >= kept | written
@@ -105,6 +106,8 @@ def test_a_forced_write_that_cannot_be_read_back_says_that_it_happened(reader):
         ([USIM, "00A4000C026F06", "00DC010401FF"], True),
         ([USIM, "00A4080C047FFF6F06", "00A4000C026F99", "00DC010401FF"], True),
         ([USIM, "00DC01BC01FF"], True),  # by SFI 17
+        (["00A4040C05A000000087", "00DC01BC01FF"], True),  # in an application named by a part of its AID
+        (["00A4040C06A00000008710", "00B201BC6E", "00DC010401FF"], True),
         ([USIM, "00B201BC6E", "00DC010401FF"], True),
         (["00DC013401FF"], True),
         (["A0A4000002A515", "A0A40000026F01", "A0D6000001FF"], True),

@@ -28,6 +28,7 @@ _HARMFUL = (
     Ins.DELETE_FILE,
     _TERMINATE_EF,
 )
+_RULES, _RULE_SFIS = 0x6F06, {spec.sfi for spec in EFS.values() if spec.name == "EF_ARR"}
 _ENDED = "would be lost for good, with the access rules and keys in it"
 _BY_ID, _PARENT, _BY_NAME, _FROM_MF = 0x00, 0x03, 0x04, 0x08  # P1 of SELECT
 
@@ -99,7 +100,8 @@ class SelectionGuard:
         if command.ins in (*_BINARY, *_RECORD):
             sfi = command.p2 >> 3 if command.ins in _RECORD else command.p1 & 0x1F if command.p1 & 0x80 else 0
             named = (path for path, spec in EFS.items() if path.parent == here and spec.sfi == sfi)
-            return next(named, current) if sfi else current
+            # In a directory that we do not know, as after a part of an AID, it may be that of the rules.
+            return next(named, here.child(_RULES) if sfi in _RULE_SFIS else current) if sfi else current
         if command.p1 == _BY_NAME:
             return FilePath.of_application(command.data)
         if command.p1 == _PARENT:

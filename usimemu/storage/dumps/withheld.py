@@ -19,7 +19,8 @@ _OF_ONE_CARD = {
 }
 # Defaults that must go with an IMSI, or the other card would keep what belongs to its old one.
 _OF_THE_SUBSCRIBER = re.compile(
-    r"LOCI|Kc|Keys|NSC|AUTHKEYS|HFN|PLMN|CSGL|SUCI|Routing|IMP[IU]|DOMAIN|_(AD|ACC|.ST)$"
+    r"LOCI|Kc|Keys|NSC|AUTHKEYS|HFN|CSGL|SUCI|Routing|IMP[IU]|DOMAIN|PLMN(sel|wAcT)"
+    r"|EF_(AD|ACC|FPLMN|EHPLMN|[SUIE]ST)$"
 )
 
 
