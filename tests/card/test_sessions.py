@@ -125,6 +125,21 @@ def test_a_service_that_the_card_cannot_honour_is_refused_unless_it_is_wanted_so
     card_data(f"{profile}\nunhonoured: [{service}]")
 
 
+def test_each_service_of_a_sim_brings_its_files_in_df_telecom():
+    for service, name in ((2, "EF_ADN"), (4, "EF_SMS"), (12, "EF_SMSP"), (39, "EF_IMG")):  # TS 51.011 10.5
+        card_data(f"directories: [DF_GSM]\nfiles: {{EF_SST: [{service}]}}").find(f"DF_TELECOM/{name}")
+
+
+def test_a_created_directory_keeps_its_own_keys_in_an_exported_profile(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    usimemu("new", "a.usim")
+    create = "00E000001C621A8202782183027F778A01058B032F06018100C60690010083010A"
+    assert usimemu("apdu", "--card", "a.usim", "0020000A08" + "38" * 8, create).stdout.split() == ["9000"] * 2
+    usimemu("export", "--card", "a.usim", "a.yaml")
+    usimemu("new", "b.usim", "--profile", "a.yaml")
+    usimemu("diff", "a.usim", "b.usim")
+
+
 def test_switching_a_service_on_in_an_image_says_what_the_card_lacks(tmp_path):
     usimemu("new", tmp_path / "card.usim")
     write = ["write", "EF_UST", "--card", tmp_path / "card.usim"]

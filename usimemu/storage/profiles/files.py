@@ -11,7 +11,7 @@ from usimemu.coding.access import AccessRule, Condition, Operation
 from usimemu.coding.fcp import FileHeader, Structure
 from usimemu.coding.gsm_header import is_gsm_header, parse_header
 from usimemu.coding.keys import PIN1, PIN2, application_pin
-from usimemu.coding.path import MF, USIM, FilePath
+from usimemu.coding.path import DF_GSM, DF_TELECOM, MF, USIM, FilePath
 from usimemu.coding.tlv import iter_tlv, tlv_values
 from usimemu.errors import InputError
 from usimemu.files import promises
@@ -77,6 +77,9 @@ class FileTree:
         for number, reason in promises.unhonoured(self._services).items():
             if number not in excused:
                 raise InputError(f"{reason}; switch it off, or keep it with 'unhonoured: [{number}]'")
+        of_sim = self._services(SERVICE_TABLES[DF_GSM])
+        if any(top_of(path) == DF_TELECOM and of_sim & {*spec.services} for path, spec in EFS.items()):
+            self._present.setdefault(DF_TELECOM, True)
         for path in promises.brought(self._services):
             self._present.setdefault(path, True)
         for layout in _PHONE_BOOKS:

@@ -93,6 +93,8 @@ def _header(memory: Memory, path: FilePath) -> Iterator[str]:
     rule = _comment(str(memory.rule(memory.nodes[path])) if is_file else "")
     if header.is_applet:
         yield "applet: yes"
+    if not recorded and header.keys and [key for key, _ in header.keys] != list(memory.data.pins):
+        recorded = header.to_bytes()  # CREATE FILE gave the directory a list of keys of its own
     if recorded:
         yield f"fcp: {recorded.hex()}{rule}"
     elif not header.is_applet:
