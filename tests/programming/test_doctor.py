@@ -218,3 +218,8 @@ def test_a_barred_location_is_cleared_with_the_forbidden_list():
     assert (
         faults(make("lab", BARRED | {"EF_FPLMN": "32f410"}), status=0) == []
     )  # a foreign network refused it
+
+
+def test_rubbish_in_a_list_of_names_is_a_warning():
+    card = make("lab", {"ADF_USIM/EF_OPL": "fff11f0000fffe01"})
+    assert "warning: ADF_USIM/EF_OPL is invalid" in usimemu("doctor", "--card", card).stdout

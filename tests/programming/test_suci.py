@@ -122,3 +122,9 @@ def test_a_suci_from_a_log_needs_no_card(suci):
     assert auth("--suci", suci, "--suci-key", A_PRIVATE)["supi"] == "274012001002086"
     assert auth("--suci", suci, "--suci-key", B_PRIVATE)["cause"] == "suci-key"
     assert "--suci-key" in usimemu("auth", "--suci", suci, status=2).stderr
+
+
+def test_the_null_schemes_key_identifier_gets_a_warning():
+    flags = ("-a", ADM, "--suci-key", "09" + "00" * 31, "--dry-run", "--suci-key-id")
+    card = make(SJA5)
+    assert ["null scheme" in program(card, *flags, number).stderr for number in (0, 1)] == [True, False]

@@ -18,6 +18,7 @@ from usimemu.programming.values import LIST_FILES, STALE_FILES
 from usimemu.terminal.keys import key_states
 
 NEEDED_FILES = ("EF_IMSI", "EF_AD", "EF_UST", "EF_SST", "EF_ACC", *STALE_FILES)
+_NAMING_LISTS = ("EF_OPL", "EF_OPL5G", "EF_SPDI")  # attaching does not depend on them
 _USER_KEYS = {*range(0x01, 0x09), UNIVERSAL_PIN}  # an application's first PIN (TS 102 221 9.5.1)
 
 
@@ -65,6 +66,11 @@ def _lists(files: CardFiles) -> Iterator[Finding]:
                 "empty those entries",
                 mends={path: _without_rubbish(codec)},
             )
+    for path in (path for name in _NAMING_LISTS for path in _in_use(files, name)):
+        units = contents.units() if (contents := files.peek(path)) else []
+        if problems := [words for unit in units for words in codec_of(path).decode(unit).problems]:
+            message = f"{full_name(path)} is invalid ({problems[0]}), so a phone may show a wrong name"
+            yield Finding("list-invalid", message, is_fault=False)
 
 
 def _without_rubbish(codec: Slots) -> Mend:

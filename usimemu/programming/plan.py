@@ -162,6 +162,8 @@ def _key_warnings(plan: Plan, wanted: Subscriber) -> Iterator[str]:
             "the card has Milenage constants of its own, so a network with the usual ones will fail; "
             "'usimemu doctor --fix' writes those"
         )
+    if wanted.suci_key and wanted.suci_key_id == 0:
+        yield "the key identifier 0 stands for the null scheme (TS 23.003 2.2B), so a core may refuse it"
     if not card_keys.asks_for_keys(wanted):
         return
     milenage = [new for _, _, new in plan.keys if new.algorithm == "milenage"]
