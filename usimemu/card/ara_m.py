@@ -4,17 +4,36 @@ from __future__ import annotations
 
 import hashlib
 
+from usimemu.card.model import CardData, CardFile, FileChanges
 from usimemu.card.session import Channel, RefusalError, Session, Transfer, require_length
 from usimemu.coding import ara_m
+from usimemu.coding.access import AccessRule
 from usimemu.coding.apdu import Command
 from usimemu.coding.ara_m import ARA_M, RULES_FILE, Rule, rules_in, rules_to_bytes
+from usimemu.coding.fcp import EXPANDED, FileHeader, Structure
+from usimemu.coding.path import MF
 from usimemu.coding.status import Status
 from usimemu.coding.tlv import encode_tlv, tlv_values
 from usimemu.errors import InputError
+from usimemu.files.card_models import SJA2, SJA5
 
 _BLOCK = 255
 _VERSION = encode_tlv(0xE5, encode_tlv(0xE6, bytes([1, 1, 0])))
 _LOCKED = encode_tlv(ara_m.LOCK, b"")  # stands after the rules
+_ROOM = 4096
+
+
+def rules_file(size: int = 0) -> CardFile:
+    """The file for the rules, with room for at least so many bytes. No terminal can read or write it."""
+    security = encode_tlv(EXPANDED, AccessRule().to_bytes())
+    return CardFile(FileHeader(Structure.BER_TLV, RULES_FILE.fid, max(_ROOM, size), security=security))
+
+
+def lacking_applet(data: CardData) -> FileChanges:
+    """The twins of release 0.1.0 were made without the applet. It makes its file when it gets a rule."""
+    is_twin = data.model in (SJA2.name, SJA5.name) and MF in data.files and not data.files[MF].recorded
+    applet = CardFile(FileHeader(Structure.DIRECTORY, aid=ARA_M.aid))
+    return {ARA_M: (applet, None)} if is_twin and ARA_M not in data.files else {}
 
 
 def get_data(session: Session, channel: Channel, command: Command) -> bytes:
@@ -47,9 +66,12 @@ def store_data(session: Session, channel: Channel, command: Command) -> bytes:
             rules = _changed(rules, tlv_values(command.data))
         except InputError:
             raise RefusalError(Status.WRONG_DATA) from None
-    contents, node = rules_to_bytes(rules) + _LOCKED * is_locked, session.memory.nodes.get(RULES_FILE)
+    contents = rules_to_bytes(rules) + _LOCKED * is_locked
     if contents != (session.memory.peek(RULES_FILE) or b""):
-        if node is None or len(contents) > node.header.size:
+        if RULES_FILE not in session.memory.nodes:
+            session.memory.change_files({RULES_FILE: (rules_file(), b"")})
+        node = session.memory.nodes[RULES_FILE]
+        if len(contents) > node.header.size:
             raise RefusalError(Status.NOT_ENOUGH_MEMORY)
         session.memory.write(node, None, contents, session.writer)
     channel.transfer = None

@@ -17,7 +17,7 @@ from usimemu.terminal.client import CardClient
 _ADVICE: dict[int, str] = {
     Status.ACCESS_DENIED: "the applet is locked, and takes changes only through its security domain",
     Status.DATA_INVALIDATED: "some versions of the applet take only a SHA-1 hash, and no package",
-    Status.NOT_ENOUGH_MEMORY: "delete a rule; if a clone has none, export and import it to give it room",
+    Status.NOT_ENOUGH_MEMORY: "delete a rule to make room",
 }
 
 

@@ -6,17 +6,14 @@ import re
 import shlex
 from collections.abc import Iterator
 
-from usimemu.card.model import CardData, CardFile
+from usimemu.card.ara_m import rules_file
+from usimemu.card.model import CardData
 from usimemu.coding import ara_m
-from usimemu.coding.access import AccessRule
 from usimemu.coding.ara_m import ARA_M, RULES_FILE, Rule, rules_in
-from usimemu.coding.fcp import EXPANDED, FileHeader, Structure
 from usimemu.coding.text import parse_hex, quoted
-from usimemu.coding.tlv import encode_tlv
 from usimemu.errors import InputError
 
 DELETE_ALL, STORE = "aram_delete_all", "aram_store_ref_ar_do"
-_ROOM = 4096
 _SWITCHES = {
     "--aid-empty": (ara_m.IMPLICIT, b""),
     "--apdu-never": (ara_m.APDU, ara_m.NEVER),
@@ -37,9 +34,7 @@ def keep_rules(data: CardData, rules: bytes) -> None:
     """Give a card that has the applet these rules, and room for more."""
     if ARA_M in data.files:
         rules_in(rules)
-        security = encode_tlv(EXPANDED, AccessRule().to_bytes())
-        header = FileHeader(Structure.BER_TLV, RULES_FILE.fid, max(_ROOM, len(rules)), security=security)
-        data.files[RULES_FILE], data.contents[RULES_FILE] = CardFile(header), rules
+        data.files[RULES_FILE], data.contents[RULES_FILE] = rules_file(len(rules)), rules
 
 
 def rule_of_arguments(text: str) -> Rule:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from usimemu.card.memory import Memory
 from usimemu.card.model import CardData
 from usimemu.card.store import Store
-from usimemu.coding.ara_m import RULES_FILE
+from usimemu.coding.ara_m import ARA_M, RULES_FILE
 from usimemu.coding.fcp import Structure
 from usimemu.coding.path import FilePath
 from usimemu.storage.dumps.entry import Entry, Listing, pysim_name
@@ -31,15 +31,15 @@ def write_card(data: CardData, form: str) -> str:
     if form == PROFILE:
         return write_profile(data)
     memory = Memory(data, Store())
-    entries = []
+    entries, names = [], {ARA_M: "ADF.ARA-M"} | data.names
     for path, file in sorted(data.files.items()):
         contents = memory.peek(path) if data.is_known(path) else None
-        name = data.names.get(path) or pysim_name(path, file.header)
+        name = names.get(path) or pysim_name(path, file.header)
         entries.append(Entry(path, file.header, answer_of(memory, path), contents, name=name))
     entries = [entry for entry in entries if entry.path != RULES_FILE]
     rules = data.contents.get(RULES_FILE)
     listing = Listing(entries, data.atr, extras_of(data), rules=rules, invented=invented_files(data))
-    return write_listing(listing, form, set(data.names))
+    return write_listing(listing, form, set(names))
 
 
 def write_listing(listing: Listing, form: str, own_names: set[FilePath] | None = None) -> str:
