@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Mapping
 from enum import Enum
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from usimemu.coding.fcp import FileHeader, Structure
 from usimemu.coding.path import FilePath
 from usimemu.files.catalogue.index import EFS
 from usimemu.files.history import Contents, Event, Observation
-from usimemu.trace.place import Place, Survey
+from usimemu.trace.place import Paths, Place, Survey
 
 _UNKNOWN = Contents(b"", 0, b"", sized=False)
 _LARGEST_FILE = 0x20000  # more than an offset and a length can reach
@@ -39,7 +40,7 @@ class Knowledge:
         only: Container[FilePath] | None,
     ) -> None:
         self._survey = survey
-        self._holder = holder
+        self._holders = lru_cache(1024)(partial(_holders_of, holder))
         self._only = only
         self._files = {holder(path): contents for path, contents in known.items()}
         self._names: dict[FilePath, set[FilePath]] = {}  # the paths that lead to each holder
@@ -52,12 +53,12 @@ class Knowledge:
         self._spoiled_from: Place | None = None
 
     def apply(self, place: Place, access: Access) -> Iterator[Observation]:
-        holders = {self._holder(path) for path in place.files or ()}
-        if place.files and len(holders) == 1:
-            (holder,), path = holders, min(place.files)
+        holders, path = self._holders(place.files)
+        if path and len(holders) == 1:
+            (holder,) = holders
             if not (self._wanted is None or holder in self._wanted or self._asked({holder, path})):
                 return
-            self._names.setdefault(holder, {holder}).update(place.files)
+            self._names.setdefault(holder, {holder}).update(place.files or ())
             if holder not in self._unspoiled or (self._spoiled_from and self._spoiled_from.may_be(path)):
                 self._unspoiled.add(holder)
                 self._spoiled_from = None
@@ -76,6 +77,13 @@ class Knowledge:
 
     def _asked(self, paths: set[FilePath]) -> bool:
         return self._only is None or any(path in self._only for path in paths)
+
+
+def _holders_of(
+    holder: Callable[[FilePath], FilePath], files: Paths
+) -> tuple[set[FilePath], FilePath | None]:
+    """The holders of `files`, and the one of them whose header counts."""
+    return {holder(path) for path in files or ()}, min(files or (), default=None)
 
 
 def _blank(contents: Contents) -> Contents:
@@ -105,8 +113,8 @@ def _applied(contents: Contents, access: Access) -> Contents:
     length = 0
     if record or action is Action.PUSH:
         length = contents.record_length
-        partial = len(new) < length and (not new or action is Action.READ)
-        length = length if partial else len(new)
+        is_part = len(new) < length and (not new or action is Action.READ)
+        length = length if is_part else len(new)
         if not length:
             return _UNKNOWN
         start = ((record or 1) - 1) * length

@@ -51,7 +51,7 @@ class TraceFile:
                     if not number % _PROGRESS_EVERY and progress and size:
                         progress(file.tell(), size)
                     kinds.add(type(item))
-                    if isinstance(item, Cut):
+                    if type(item) is Cut:
                         self._warn_of(item)
                     yield item
                 if progress and size:
