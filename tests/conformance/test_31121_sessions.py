@@ -1,7 +1,10 @@
-"""The cases that a card judges by its commands, on scripted sessions that the reference ME did not make."""
+"""Cases of TS 31.121 on evidence that the reference ME did not make: scripted sessions, and a real capture."""
+
+import json
 
 import pytest
 
+from support.cli import usimemu
 from usimemu.auth.aka import make_vector
 from usimemu.auth.registry import algorithm_for
 from usimemu.conformance import evidence
@@ -98,3 +101,16 @@ SESSIONS = [
 @pytest.mark.parametrize(("name", "script", "expected"), SESSIONS)
 def test_a_scripted_session(name, script, expected):
     assert verdict(name, *script) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "routing", "expected"),
+    [("5.3.13", "0", "pass"), ("5.3.13", "17", "fail"), ("5.3.2", "0", "fail")],
+)
+def test_the_suci_of_a_real_stack(shared, name, routing, expected):
+    """The ME in this capture uses the null scheme, with the routing indicator 0."""
+    values = {"imsi": "2089300007487", "home": "208-93", "routing": routing, "tai": "208-93/000001"}
+    options = [word for item in values.items() for word in ("--set", "=".join(item))]
+    capture = shared / "data" / "nas" / "free5gc.pcap"
+    output = usimemu("verify", "--expect", name, "--nas", capture, "--json", *options, status=None).stdout
+    assert [step["verdict"] for step in json.loads(output)["steps"] if step["step"] == "b"] == [expected]

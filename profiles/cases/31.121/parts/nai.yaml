@@ -10,4 +10,6 @@ values:
 card:
   base: 31.121-5g-nai
   files:
+    EF_IMSI: {absent: yes}
+    EF_AD: {hex: "00000000"}
     EF_SUPI_NAI: $supi_type:$supi

@@ -5,7 +5,8 @@ notes:
   - The text names no 5G-GUTI, so this one is our choice.
 
 values:
-  supi: "246081357935793"
+  imsi: "246081357935793"
+  supi: $imsi
   home: 246-081
   routing: "17"
   # The key pairs of TS 33.501 annex C.4.
@@ -16,6 +17,12 @@ values:
   scheme: B
   key: "27"
   private_key: $private_b
+
+card:
+  files:
+    EF_IMSI: $imsi
+    EF_AD: {mnc_length: "${home.mnc_length}"}
+    EF_Routing_Indicator: $routing
 
 steps:
   - step: b
