@@ -105,6 +105,11 @@ def test_one_5g_image_serves_cases_with_other_services_keys_and_pins(tmp_path):
     assert "has no ADF_USIM/DF_5GS/EF_SUPI_NAI" in usimemu("prepare", "5.6.1", *card, status=2).stderr
 
 
+def test_a_card_that_was_suspended_in_one_case_is_powered_off_in_the_next(tmp_path):
+    usimemu("new", tmp_path / "card.usim", "--case", "13.4")
+    usimemu("run", "14.3", "--card", tmp_path / "card.usim")
+
+
 def test_the_pins_of_a_physical_card_are_never_touched():
     data = card_data("base: 31.121-default\npins: {PIN1: {value: 1111}}")
     before = dict(data.pins)

@@ -80,7 +80,7 @@ def _take_pins(data: CardData, case: Case) -> list[str]:
         raise InputError(f"the card's PINs have other key references than {case.id} needs; {_advice(case)}")
     pins = {key: pin for key, pin in case.card.pins.items() if not is_adm(key) and data.pins.get(key) != pin}
     data.pins.update(pins)
-    return [f"{case.id} is about the PINs, so the card now has the case's"] if pins else []
+    return [f"{case.id} depends on the PINs, so the card now has the case's"] if pins else []
 
 
 def _advice(case: Case) -> str:
@@ -140,12 +140,15 @@ def _plan(client: CardClient, case: Case, *, resizable: bool) -> Prepared:
         plan.warnings.append(
             "the case is for a GSM SIM, but this card has a USIM, which most MEs will use instead"
         )
-    usual = (path for name in _REGISTRATION_FILES for path in find(name) if _top(path) in case.card.files)
-    of_suci = [path for name in _SUCI_FILES for path in find(name) if _top(path) in case.card.files]
+    usual = (
+        path for name in _REGISTRATION_FILES for path in find(name) if _application(path) in case.card.files
+    )
+    of_suci = [path for name in _SUCI_FILES for path in find(name) if _application(path) in case.card.files]
     if case.card.read(_IMSI) and client.exists(USIM):  # a USIM whose SUPI is a NAI has none
         needed.add(_IMSI)
     present = [path for path in of_suci if client.exists(path)]
-    for path in dict.fromkeys([*sorted(needed), *usual, *filter(case.card.read, of_suci)]):
+    of_sleep = find("EF_UMPC") if resizable and case.commands else []  # it says whether to suspend the card
+    for path in dict.fromkeys([*sorted(needed), *usual, *filter(case.card.read, [*of_suci, *of_sleep])]):
         try:
             old = client.read(path)
         except MissingFileError:
@@ -193,7 +196,8 @@ def _identities(client: CardClient, changes: list[Change], *, resizable: bool) -
             yield Change(path, old, new)
 
 
-def _top(path: FilePath) -> FilePath:
+def _application(path: FilePath) -> FilePath:
+    """The one whose service table speaks for the file."""
     return FilePath(path.aid) if path.aid else DF_GSM
 
 
@@ -248,7 +252,7 @@ def _services(client: CardClient, case: Case, files: list[FilePath], *, resizabl
         data, on = old.data, services_on(table, wanted.data)
         for path in files:
             for service in (
-                EFS[path].services if path in EFS and SERVICE_TABLES.get(_top(path)) == table else ()
+                EFS[path].services if path in EFS and SERVICE_TABLES.get(_application(path)) == table else ()
             ):
                 if service in on or table in about:
                     data = with_service(table, data, service, service in on)

@@ -8,6 +8,10 @@ notes:
 values:
   asleep: "180"  # the seconds until the paging, for which the card is watched
 
+card:
+  pins:
+    PIN1: {enabled: no}
+
 me: {edrx: yes}
 
 steps:

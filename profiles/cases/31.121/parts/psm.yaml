@@ -9,6 +9,10 @@ values:
   t3412: "600"
   asleep: $t3412  # the seconds for which the card is watched
 
+card:
+  pins:
+    PIN1: {enabled: no}
+
 me: {psm: $t3324}
 
 steps:
