@@ -1,4 +1,4 @@
-"""Cases of TS 31.121 on evidence that the reference ME did not make: scripted sessions, and a real capture."""
+"""Cases of TS 31.121 on evidence that the reference ME did not make: scripts, and a real capture."""
 
 import json
 
