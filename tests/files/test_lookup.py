@@ -88,3 +88,10 @@ def test_the_full_name_of_a_known_file_finds_it_alone():
 def test_the_full_name_of_any_path_finds_it_alone(aid, ids):
     path = FilePath(aid, tuple(ids))
     assert find(full_name(path)) == [path]
+
+
+@pytest.mark.parametrize(
+    ("text", "name"), [("EF_EXT1", "DF_TELECOM/EF_EXT1"), ("4F4A", "ADF_USIM/DF_WLAN/EF_WLRPLMN")]
+)
+def test_a_phone_books_own_files_are_the_last_choice(text, name):
+    assert full_name(path_of(text)) == name

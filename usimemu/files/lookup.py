@@ -14,6 +14,8 @@ from usimemu.files.codecs.kinds import squeezed
 
 _TOPS = (MF, USIM, DF_GSM, DF_TELECOM, ISIM)  # a name that several have means the first
 _OTHER_NAMES = {"EF_ELP": "EF_PL", "EF_HPLMN": "EF_HPPLMN", "EF_UIRC": "EF_PROSE_UIRC"}
+# Where one of these in a phone book shares a name or an identifier, that means the other file.
+_LAST_CHOICE = ("EF_EXT1", "EF_IAP", "EF_PBC", "EF_ANR", "EF_UID", "EF_EMAIL")
 _LITERAL = "#"  # marks hex that must not be read as anything else, such as an identifier EFAD
 _IDENTIFIER = re.compile("(?:0x)?([0-9a-f]{4})")
 _AID = re.compile("(?:0x)?((?:[0-9a-f]{2}){5,16})")
@@ -129,9 +131,10 @@ def _holds(directory: FilePath, path: FilePath) -> bool:
     return path != directory and path.aid == directory.aid and path.ids[: len(directory.ids)] == directory.ids
 
 
-def _rank(path: FilePath) -> tuple[int, int]:
+def _rank(path: FilePath) -> tuple[bool, int, int]:
     top = MF if path.parent == MF and not path.aid else top_of(path)
-    return _TOPS.index(top) if top in _TOPS else len(_TOPS), len(path.ids)
+    is_in_book = name_of(path.parent) == "DF_PHONEBOOK" and name_of(path) in _LAST_CHOICE
+    return is_in_book, _TOPS.index(top) if top in _TOPS else len(_TOPS), len(path.ids)
 
 
 def _nearest(step: str, names: list[str]) -> str:
