@@ -252,6 +252,8 @@ def xlsx(rows):
     """ECMA-376's least workbook. An int is a number cell."""
 
     def cell(value):
+        if isinstance(value, bytes):
+            return value.decode()
         return (
             f"<c><v>{value}</v></c>"
             if isinstance(value, int)
@@ -301,6 +303,18 @@ def test_a_workbook_is_read_unless_a_number_has_lost_digits(saved):
     ):
         with pytest.raises(InputError, match=words):
             with_number(*place)
+
+
+@pytest.mark.parametrize(
+    "cell", [b'<c t="e"><f>B9</f><v>#N/A</v></c>', b"<c><f>B9</f><v></v></c>", b'<c s="0"><f>B9</f></c>']
+)
+def test_a_formula_without_a_result_is_not_taken_for_an_empty_cell(cell):
+    def read(heading, cell):
+        return parse(xlsx([["IMSI", heading], ["001010000000001", cell]])).rows[0].subscriber
+
+    with pytest.raises(InputError, match=r"row 2, column 2 \(Ki\)"):
+        read("Ki", cell)
+    assert read("Remark", cell).k is read("Ki", b'<c t="str"><f>B9</f><v></v></c>').k is None
 
 
 def test_memory_follows_the_files_size_and_not_its_rows():

@@ -25,7 +25,8 @@ _SMSP_SIZE = 28  # without its alpha identifier (TS 31.102 4.2.27)
 _OPERATION_MODES = (0x00, 0x80, 0x01, 0x81, 0x02, 0x04)  # TS 31.102 4.2.18
 _NO_NETWORKS = "none"
 # What a spreadsheet makes of a long number. Some of these have the eight characters of an ADM key.
-_MANGLED_NUMBER = re.compile(r"[0-9]+[.,][0-9]+(e[+-]?[0-9]+)?|[0-9]+e[+-][0-9]+|#+|#[a-z/0]+[!?]", re.I)
+_MANGLED_NUMBER = re.compile(r"[0-9]+[.,][0-9]+(e[+-]?[0-9]+)?|[0-9]+e[+-][0-9]+|#+", re.I)
+_FAILED_FORMULA = re.compile(r"#[a-z/0]+[!?]|#N/A", re.I)
 
 
 class FieldError(InputError):
@@ -173,6 +174,8 @@ def _parse(name: str, text: str) -> Any:
     if name not in FIELDS:
         raise FieldError(name, f"a subscriber has no {quoted(name)}; {suggestion(name, FIELDS)}")
     spelling = FIELDS[name]
+    if _FAILED_FORMULA.fullmatch(text) and name != "spn":
+        raise FieldError(name, f"{spelling.label} is a spreadsheet's formula that has no result")
     if spelling.is_number and _MANGLED_NUMBER.fullmatch(text):
         shown = "" if spelling.is_secret else f" {quoted(text)}"
         raise FieldError(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -17,6 +18,13 @@ from usimemu.errors import InputError
 MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how a workbook starts
 _EXACT = 10**15  # a spreadsheet keeps 15 digits of a number
 _MOST_CELLS = 10**7  # of a sheet, empty ones included
+# The library reads a formula that failed, or was never worked out, as an empty cell, and so as no key.
+_FORMULA, _FAILED = rb"<f[^<>]*>(?:[^<>]*</f>)?", rb'<c\1 t="str"><v>#VALUE!</v></c>'
+_FAILED_FORMULAS = {
+    rb'<c( r="\w+")?[^<>]* t="e"[^<>]*>(?:%s)?<v>[^<>]*</v></c>' % _FORMULA: _FAILED,
+    rb'<c( r="\w+")?(?![^<>]* t="str")[^<>]*>%s(?:<v ?/>|<v></v>)?</c>' % _FORMULA: _FAILED,
+    rb'string-value="" calcext:value-type="error"': rb'string-value="#VALUE!"',
+}
 
 
 def sheets(data: bytes, source: str, limit: int) -> dict[str, bytes]:
@@ -47,7 +55,7 @@ def sheets(data: bytes, source: str, limit: int) -> dict[str, bytes]:
 def _convert(data: bytes) -> dict[str, str]:
     from python_calamine import CalamineWorkbook
 
-    workbook, texts = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
+    workbook, texts = CalamineWorkbook.from_filelike(_with_failures_shown(data)), {}
     for name in workbook.sheet_names:
         sheet, text = workbook.get_sheet_by_name(name), io.StringIO()
         if sheet.total_height * sheet.total_width > _MOST_CELLS:
@@ -58,6 +66,20 @@ def _convert(data: bytes) -> dict[str, str]:
             csv.writer(text, lineterminator="\n").writerows(rows)
             texts[name] = text.getvalue()
     return texts
+
+
+def _with_failures_shown(data: bytes) -> io.BytesIO:
+    if not data.startswith(MARKS[0]):
+        return io.BytesIO(data)
+    shown = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(shown, "w") as new:
+        for name in old.namelist():
+            part = old.read(name)
+            for pattern, cell in _FAILED_FORMULAS.items() if re.search(rb'<f[ >]|"e(rror)?"', part) else ():
+                part = re.sub(pattern, cell, part)
+            new.writestr(name, part)
+    shown.seek(0)
+    return shown
 
 
 def _text(cell: object) -> str:
