@@ -270,3 +270,9 @@ def test_mm_and_gmm_may_run_side_by_side(first):
     lab.up(Name.AUTH_CIPHERING_RESPONSE, layer=Layer.GMM, res=bytes(4)).up(Name.AUTH_RESPONSE, res=bytes(4))
     outcome = lab.down(Name.LU_ACCEPT).judge()
     assert (outcome.checks[0].step, outcome.checks[0].verdict, outcome.stopped_at) == ("5", "pass", "6-6a")
+
+
+@pytest.mark.parametrize(("switch_off", "verdict"), [(False, "pass"), (True, None)])
+def test_the_detach_at_switch_off_is_not_the_one_that_a_step_waits_for(switch_off, verdict):
+    lab = Lab("31.121/8.5").attach("A").authenticate().accept().wait(260)
+    assert lab.up(Name.DETACH_REQUEST, switch_off=switch_off).verdicts().get("d") == verdict

@@ -97,6 +97,7 @@ class Receive:
     elements: Mapping[str, Any] = field(default_factory=dict)
     not_before: int | None = None  # counted as `within` is
     timed: bool = False  # the case states `within`; otherwise that is only how long to wait
+    while_on: bool = False  # the ME is not being switched off, so its detach for that will not do
     optional: bool = False  # a real ME may do without it, in a way that NAS does not show
 
 

@@ -214,7 +214,7 @@ class Gap:
         schedule.reach(self.end, time)
         reason = f"expected {wanted.name.value} at switch-off, but none came"
         if wanted.optional:
-            self.findings.unobserved.add(self.closing.step)
+            scene.do_without(self.closing.step, wanted)
         elif scene.told or (offs[-1] in schedule.dated and self._had_room(schedule.time, time)):
             self.findings.failed(self.closing.step, reason)
         else:

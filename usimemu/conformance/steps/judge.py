@@ -231,8 +231,11 @@ class StepJudge(_Judge):
 
     def _clear(self, step: int) -> None:
         """What no step has taken by the end of the ME's session."""
+        wanted = [move.action for move in self._scene.ahead() if isinstance(move.action, Receive)]
         while self._traffic.queue:
             item = self._traffic.queue.popleft()
+            if isinstance(item, Heard) and not self._scene.exact and _is_early(item, wanted):
+                continue
             if isinstance(item, Heard) and self._is_notable(item) and not item.is_farewell:
                 numbers = [each.number for each in self._findings.steps[: step + 1]]
                 heard_in = [place for place, number in enumerate(numbers) if number == item.event.at.step]
@@ -257,7 +260,7 @@ class StepJudge(_Judge):
                 scene.refuse_cell(heard, move.step, [move])
                 scene.blame_other(heard, move, wanted)
         if wanted.optional and not scene.exact:
-            return self._findings.unobserved.add(move.step)
+            return scene.do_without(move.step, wanted)
         what, waited = wanted.name.value + on_cells(wanted.cells), self._traffic.deadline - began
         self._findings.fail(move.step, f"expected {what}, but the ME sent nothing for {waited:g} s")
 
@@ -335,6 +338,11 @@ class CaptureJudge(_Judge):
             if (item := (yield from self._traffic.next(math.inf))) is None:
                 break
             scene.ignore(item)
+
+
+def _is_early(heard: Heard, wanted: list[Receive]) -> bool:
+    """An operator may have restarted the ME before being asked to. It will ask again."""
+    return any(map(heard.fits, wanted)) and not (heard.hasty or heard.barred)
 
 
 def _is_message(move: Move) -> bool:

@@ -156,7 +156,8 @@ class Scene:
         self._queue(Sign(time, on))
 
     def _hear(self, event: AirMessage) -> None:
-        heard, message = self.traffic.hear(event), event.message
+        heard = self.traffic.hear(event)._replace(known_on=self.told and bool(self.is_on))
+        message = event.message
         if heard.is_request and not (heard.is_farewell or self._has_asked or self.exact):
             self._has_asked = True
             self._check_start(heard)
@@ -279,6 +280,15 @@ class Scene:
             self.findings.fail(step, f"{sent} after {MOST_ATTEMPTS} attempts, with no pause")
         if heard.barred:
             self.findings.fail(step, f"{sent}, where it had been rejected")
+        if self.told:
+            self.findings.unsure(step, f"{sent}, which no step expects")
+
+    def do_without(self, step: int, wanted: Receive) -> None:
+        """An optional message did not come. A run's own network was there to see the ME do nothing."""
+        if self.told:
+            self.findings.unsure(step, f"no {wanted.name.value} came; the ME may have acted without one")
+        else:
+            self.findings.unobserved.add(step)
 
     def blame_other(self, heard: Heard, move: Move, wanted: Receive) -> NoReturn:
         """For a request in place of the one that `move` wants."""

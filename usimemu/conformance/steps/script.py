@@ -197,7 +197,8 @@ class _ActionReader:
             raise node.error("'not_before' is later than 'within', so no message could do")
         elements = read_elements(given, UPLINK[name], uplink=True)
         wanted = Receive(name, self._cells(given), within, after, _flag(given, "protected"), elements, least)
-        return replace(wanted, timed="within" in given, optional=bool(_flag(given, "optional")))
+        optional = bool(_flag(given, "optional"))
+        return replace(wanted, timed="within" in given, while_on=self._on, optional=optional)
 
     def _silence(self, node: Node) -> Silence:
         given = {"seconds": node} if isinstance(node.value, str) else node.fields(("seconds",), ("cell",))

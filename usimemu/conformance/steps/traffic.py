@@ -53,6 +53,7 @@ class Heard(NamedTuple):
     repeats: bool = False  # its sender's last request or decision, with none of the other side's between
     hasty: bool = False  # one attempt too many, at the pace of the others
     barred: bool = False  # the ME was rejected for good here, and has not been seen to restart
+    known_on: bool = False  # a run says that nobody had switched the ME off
     suci_is_new: bool = True
     suci_is_last: bool = False
     keeps_suci: bool = False  # T3519 runs, so the ME is to send its last SUCI again
@@ -104,7 +105,8 @@ class Heard(NamedTuple):
         asked = types.values if isinstance(types, OneOf) else (types,)
         if self.message.type in (Type.PERIODIC, Type.EMERGENCY) and self.message.type not in asked:
             return False
-        return self.is_like(wanted)
+        by_operator = self.message.switch_off and not self.known_on
+        return self.is_like(wanted) and not (by_operator and wanted.while_on)
 
 
 class Sign(NamedTuple):
