@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack, suppress
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 from threading import Thread
 
@@ -224,7 +224,6 @@ def _say_writes(writes: list[Written], show_secrets: bool) -> None:
         sys.stdout.flush()
 
 
-@lru_cache(maxsize=256)
 def _describe(write: Written, show_secrets: bool) -> str:
     path, record, data = write
     name = f"{full_name(path)} record {record}" if record else full_name(path)

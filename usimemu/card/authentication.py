@@ -8,7 +8,6 @@ from functools import lru_cache
 from usimemu.auth.aka import Accepted, OutOfStep, answer_challenge
 from usimemu.card.session import Channel, RefusalError, Session, require_parameters
 from usimemu.coding.apdu import Command
-from usimemu.coding.keys import application_pin
 from usimemu.coding.path import DF_GSM, ISIM, USIM, FilePath
 from usimemu.coding.status import Status
 from usimemu.files.catalogue.index import SERVICE_TABLES
@@ -50,8 +49,7 @@ def authenticate(session: Session, channel: Channel, command: Command) -> bytes:
     if not isinstance(answer, Accepted):
         raise RefusalError(Status.WRONG_MAC)
     session.keys.save_sequence_numbers(application, answer.slots)
-    result = b"\xdb" + _with_lengths(answer.res, answer.ck, answer.ik)
-    return result + _with_lengths(answer.kc) if _GSM_ACCESS in services else result
+    return b"\xdb" + _with_lengths(*answer[: 4 if _GSM_ACCESS in services else 3])  # RES, CK, IK and Kc
 
 
 def run_gsm_algorithm(session: Session, channel: Channel, command: Command) -> bytes:
@@ -91,11 +89,10 @@ def usim_services(session: Session) -> frozenset[int]:
 
 
 def _require_pin(session: Session) -> None:
-    pins = session.memory.data.pins
-    key = application_pin(pins)
-    if not session.owner and key in pins and key not in session.granted(b""):
+    key = session.application_pin
+    if key not in session.granted(b"") and key in session.memory.data.pins and not session.owner:
         raise RefusalError(Status.ACCESS_DENIED)
 
 
 def _with_lengths(*values: bytes) -> bytes:
-    return b"".join([bytes((len(value),)) + value for value in values])
+    return b"".join([b"%c%b" % (len(value), value) for value in values])

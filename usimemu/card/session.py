@@ -12,7 +12,7 @@ from usimemu.card.store import Writer
 from usimemu.coding.access import Operation
 from usimemu.coding.apdu import Command
 from usimemu.coding.fcp import Structure
-from usimemu.coding.keys import UNIVERSAL_PIN, is_adm, is_local_pin
+from usimemu.coding.keys import UNIVERSAL_PIN, application_pin, is_adm, is_local_pin
 from usimemu.coding.status import Status
 
 
@@ -89,6 +89,7 @@ class Session:
         self.last_application: Node | None = None  # outlasts a reset (8.5.1.2), as does the next
         self.suspended: Suspended | None = None
         data = memory.data
+        self.application_pin = application_pin(data.pins)
         # sysmocom's cards and those like them announce PIN2 in the MF, which makes it the whole card's.
         self._has_local_pins = not (data.model or data.files[memory.mf.path].recorded)
         self.reset()

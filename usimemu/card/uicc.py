@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from usimemu.card.injector import Injector
 
 _OK = b"\x90\x00"
+# Every command meets these, and Python 3.11 takes as long to find an enum's member as to call a function.
+_GET_RESPONSE, _DONE, _NO_DATA, _DATA = Ins.GET_RESPONSE.value, Status.OK.value, Data.NONE, Data.NEEDED
 
 # What a SIM answers where a UICC gives the word on the left (TS 51.011 9.4).
 _GSM_STATUS: dict[int, int] = {
@@ -117,7 +119,7 @@ class Card:
         if self._t1 and family != CLASS_GSM and not command.extended:
             le = command.le or (256 if command.ins == Ins.READ_BINARY else 0)
             command = command._replace(le=le, extended=True)
-        if command.ins == Ins.GET_RESPONSE:
+        if command.ins == _GET_RESPONSE:
             return self._get_response(channel, command)
         self._waiting = b""  # on whichever channel (12.1.1.1)
         if self.session.suspended and not keeps_suspension(command):
@@ -126,16 +128,18 @@ class Card:
         if entry is None:
             other = family != CLASS_GSM and (family ^ CLASS_UICC, command.ins) in COMMANDS
             raise RefusalError(Status.CLASS_NOT_SUPPORTED if other else Status.INSTRUCTION_NOT_SUPPORTED)
-        if entry.data is (Data.NONE if command.data else Data.NEEDED):
+        if entry.data is (_NO_DATA if command.data else _DATA):
             raise RefusalError(Status.WRONG_LENGTH)
         result = entry.handler(self.session, channel, command)
         if isinstance(result, Warned):
             return self._answer(channel, command, *result)
-        return self._answer(channel, command, result, Status.OK, False) if result else _OK
+        return self._answer(channel, command, result, _DONE, False) if result else _OK
 
     def route(self, command: Command) -> tuple[int, Channel]:
         """The class without its channel, and the channel (10.1.1)."""
         cla = command.cla
+        if cla == CLASS_ISO and self.data.uicc:  # as nearly all commands have it
+            return cla, self.session.channels[0]
         if cla == CLASS_GSM and self.data.gsm:
             return CLASS_GSM, self.session.channels[0]
         if not self.data.uicc or cla & 0x10 or cla & 0x60 == 0x20:

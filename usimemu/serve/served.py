@@ -55,10 +55,10 @@ class ServedCard:
         self._records: list[Record | Injection] = []
         self._burst_end = 0.0
         if on_writes:
-            contents = card.data.contents
+            contents, owner = card.data.contents, Writer.OWNER
 
             def note(path: FilePath, write: Write) -> None:
-                if write.writer is not Writer.OWNER:
+                if write.writer is not owner:
                     self.unreported.append((path, write, contents[write.path]))
 
             card.watch(note)

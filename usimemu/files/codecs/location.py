@@ -136,7 +136,11 @@ class LocationLayout(Layout):
         if len(data) != self.size:
             return super().decode(data)
         name, size, kind = self._identity
-        identity, (others, words) = kind.field(name, 0, data[:size]), self._place(data[size:])
+        raw = data[:size]
+        identity, (others, words) = (
+            Field(name, 0, raw, kind.show(raw), kind.problem(raw)),
+            self._place(data[size:]),
+        )
         return Decoded(data, (identity, *others), f"{name} {identity.text}, {words}")
 
     def _decode_place(self, tail: bytes) -> tuple[tuple[Field, ...], str]:

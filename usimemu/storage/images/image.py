@@ -36,6 +36,8 @@ _LOG_SUFFIXES = ("-wal", "-shm", "-journal")  # of the files that SQLite keeps b
 _LOG_BYTES = 2 * 2**20  # the write-ahead log is folded in at about this size, with two flushes to the disk
 _COMMIT_BYTES = 700  # of the log, on average, beside the data
 _TERMINAL = Writer.TERMINAL
+# In its place, which writes one page where a REPLACE writes three.
+_SET_SQN = "INSERT INTO sqn VALUES (?, ?) ON CONFLICT (application) DO UPDATE SET slots = excluded.slots"
 _SET_MARK = "UPDATE log SET mark = ?"
 # Closing any descriptor of a file ends this process's locks on it, so `check_log` must not open these.
 _open_here: set[str] = set()
@@ -182,7 +184,7 @@ class Image(Journal):
         self._commit(statement, (*image_format.pin_row(pin), reference))
 
     def save_sqn(self, application: FilePath, slots: bytes) -> None:
-        self._commit("INSERT OR REPLACE INTO sqn VALUES (?, ?)", (_key(application), bytearray(slots)))
+        self._commit(_SET_SQN, (_key(application), bytearray(slots)))
 
     def _keep(self, chunk: Chunk) -> None:
         with suppress(StorageError):  # a card with a full disk can still be read
