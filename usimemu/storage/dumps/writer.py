@@ -7,7 +7,7 @@ from usimemu.card.model import CardData
 from usimemu.card.store import Store
 from usimemu.coding.ara_m import ARA_M, RULES_FILE
 from usimemu.coding.fcp import Structure
-from usimemu.coding.path import FilePath
+from usimemu.coding.path import MF, FilePath
 from usimemu.storage.dumps.entry import Entry, Listing, pysim_name
 from usimemu.storage.dumps.extras import extras_of
 from usimemu.storage.dumps.fsdump import write_json
@@ -31,7 +31,9 @@ def write_card(data: CardData, form: str) -> str:
     if form == PROFILE:
         return write_profile(data)
     memory = Memory(data, Store())
-    entries, names = [], {ARA_M: "ADF.ARA-M"} | data.names
+    entries, names = [], dict(data.names)
+    if not data.files[MF].recorded:  # a twin of release 0.1.0 gets its applet without a name
+        names.setdefault(ARA_M, "ADF.ARA-M")
     for path, file in sorted(data.files.items()):
         contents = memory.peek(path) if data.is_known(path) else None
         name = names.get(path) or pysim_name(path, file.header)
