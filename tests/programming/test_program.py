@@ -106,6 +106,16 @@ def test_every_copy_of_the_key_gets_milenage_and_the_opc_flag(configuration):
     assert result.output.count("proved") == 3
 
 
+def test_a_tuak_key_with_impossible_settings_is_neither_written_nor_passed():
+    card = make(SJA5, {"ADF_USIM/AF20": "16"})  # its lengths are then the first byte of the old K
+    before = contents(card)
+    assert "TUAK does not allow" in program(card, "-a", ADM, "-k", K, "--yes", status=2).output
+    assert "TUAK does not allow" in program(card, "-a", ADM, "-k", K, "--check", status=1).output
+    assert contents(card) == before
+    keys = ("-k", K, "--algorithm", "tuak", "--topc", "22" * 32, "--tuak-settings", "res=64")
+    program(card, "-a", ADM, *keys, "--yes")
+
+
 def test_k_alone_keeps_the_operators_key():
     card = make(SJA5, algorithm="tuak", opc="22" * 32)
     program(card, "-a", ADM, "-k", K, "--yes")

@@ -56,6 +56,11 @@ class StoredKeys:
     def has_own_constants(self) -> bool:
         return self.algorithm == "milenage" and self.constants != STANDARD_CONSTANTS
 
+    @property
+    def is_damaged(self) -> bool:
+        """Whether it has settings that TUAK does not allow."""
+        return bool(self.tuak and self.k and self.operator_key) and self.credentials() is None
+
     def credentials(self) -> Credentials | None:
         """None where a key is not known, or the algorithm is not one that usimemu computes."""
         if self.algorithm not in ALGORITHMS or self.k is None:

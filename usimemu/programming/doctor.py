@@ -239,9 +239,7 @@ def _keys(files: CardFiles, model: CardModel) -> Iterator[Finding]:
         )
     stored = {keys: card_keys.read_keys(files, model, keys) for keys in card_keys.key_sets(files, model)}
     for keys, found in stored.items():
-        if found.algorithm and (
-            not model.can_serve(keys, found.algorithm) or (found.tuak and not found.credentials())
-        ):
+        if found.algorithm and (not model.can_serve(keys, found.algorithm) or found.is_damaged):
             yield Finding(
                 "algorithm",
                 f"the {card_keys.label(keys)} key's algorithm is {found.algorithm}, which cannot serve; "

@@ -103,6 +103,11 @@ def plan_programming(
                 f"the {card_keys.label(keys)} key's algorithm is {new.algorithm}, which cannot serve there; "
                 "give --algorithm too. Nothing was written"
             )
+        if new.is_damaged:
+            raise InputError(
+                f"the {card_keys.label(keys)} key has settings that TUAK does not allow; give its TOPc and "
+                "--tuak-settings too, or another --algorithm. Nothing was written"
+            )
     plan.new_identity |= unfinished
     sqn = {}
     if plan.new_identity or reset_sqn:

@@ -80,6 +80,8 @@ def prove(
         if new.algorithm and not model.can_serve(keys, new.algorithm):
             detail = f"its algorithm is {new.algorithm}, which cannot serve here; --algorithm sets another"
             proofs.append(Proof(label(keys), False, detail))
+        elif new.is_damaged:
+            proofs.append(Proof(label(keys), False, "it has settings that TUAK does not allow"))
         elif credentials is None:
             if new.k or new.algorithm:
                 proofs.append(
