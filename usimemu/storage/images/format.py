@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from usimemu.auth.credentials import Credentials, MilenageConstants
 from usimemu.auth.sqn import SqnPolicy
+from usimemu.card.ara_m import lacking_applet
 from usimemu.card.model import CardData, CardFile, FileChanges
 from usimemu.card.store import Write, Writer
 from usimemu.coding.fcp import FileHeader, Structure
@@ -161,8 +162,10 @@ def version_of(db: sqlite3.Connection) -> int:
 
 def migrate(db: sqlite3.Connection) -> None:
     """Bring the tables up to date, inside the caller's transaction."""
-    for statement in _FROM_1_TO_2.split(";") if version_of(db) < 2 else ():
-        db.execute(statement)
+    if version_of(db) < 2:
+        for statement in _FROM_1_TO_2.split(";"):
+            db.execute(statement)
+        store_files(db, lacking_applet(load(db).data))
 
 
 def pin_row(pin: Pin) -> tuple[Any, ...]:
@@ -247,6 +250,8 @@ def load(db: sqlite3.Connection) -> Snapshot:
     data.contents.update(snapshot.first)
     for write, *_ in snapshot.writes:
         data.contents[write.path] = write.applied_to(data.contents[write.path])
+    if version_of(db) < 2:
+        data.change(lacking_applet(data))
     data.check()
     return snapshot
 
