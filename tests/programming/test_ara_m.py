@@ -1,10 +1,14 @@
 import json
+import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from support.cli import usimemu
 from support.programming import SJA2, SJA5, SJS1, make
+from usimemu.coding.ara_m import RULES_FILE
 
 SHA1 = "E46872F28B350B7E1F140DE535C2A8D5804F0BE3"
 SELECT = "00A4040009A00000015141434C00"
@@ -63,6 +67,12 @@ def test_a_clone_has_the_rules_of_its_dump(shared):
     }
 
 
+def test_an_applet_without_a_file_for_its_rules_makes_one():
+    card = make(SJA2, change=lambda data: data.change({RULES_FILE: None}))
+    usimemu("aram", "add", SHA1, "--card", card)
+    assert answers(card, "80CAFF4000") == [f"ff4031{RULE}9000"]
+
+
 def test_what_is_refused(reader):
     assert "has no ARA-M" in usimemu("aram", "list", "--card", make(SJS1), status=2).stderr
     card = make(SJA2)
@@ -72,3 +82,13 @@ def test_what_is_refused(reader):
         *("6a80", "6a88", "6a88", "9000")
     ]
     assert "locked" in usimemu("aram", "add", SHA1, "--card", reader(card), status=1).stderr
+
+
+def test_a_twin_in_an_image_of_format_1_has_the_applet():
+    shutil.copy(Path(__file__).parents[1] / "released/image-1.usim", "old.usim")
+    with closing(sqlite3.connect("old.usim")) as db, db:
+        db.execute("UPDATE card SET json = ? WHERE name = 'model'", (json.dumps(SJA2),))
+    assert rules("old.usim") == []
+    usimemu("aram", "add", SHA1, "--card", "old.usim")
+    assert answers("old.usim", "80CAFF4000") == [f"ff4031{RULE}9000"]
+    assert "select MF/ADF.ARA-M" in usimemu("export", "--card", "old.usim", "--format", "pysim").stdout
