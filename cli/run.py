@@ -104,7 +104,7 @@ from .verdict_output import EXIT_STATUS, say_result
 @click.option("--ki", metavar="HEX", help="The card's K. Default: an image's own, else the case's.")
 @click.option("--opc", metavar="HEX", help="The card's OPc, for Milenage.")
 @click.option("--op", metavar="HEX", help="OP, in place of OPc.")
-@click.option("--algorithm", metavar="NAME", help="milenage, xor or xor-2g.")
+@click.option("--algorithm", metavar="NAME", help="milenage, tuak, xor, xor-2g, or comp128v1 to comp128v3.")
 @pin_option
 @adm_options
 @click.option(

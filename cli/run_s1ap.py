@@ -184,7 +184,11 @@ def _interruptible(live: LiveRun) -> Iterator[None]:
     def interrupt(*_: object) -> None:
         live.lab.interruption = "the run was interrupted"
 
-    before = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
+    endings = [signal.SIGINT, signal.SIGTERM]
+    hang_up = getattr(signal, "SIGHUP", None)  # or a closed terminal would leave the cells on the air
+    if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN:
+        endings.append(hang_up)
+    before = {number: signal.signal(number, interrupt) for number in endings}
     try:
         yield
     finally:

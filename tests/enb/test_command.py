@@ -68,8 +68,12 @@ def test_with_nobody_there_the_run_ends_and_the_json_stands_alone(wire):
     assert "'Switch the ME off, and let it shut down' was not done within 7 s" in reasons
 
 
-def test_ctrl_c_gives_the_verdict_so_far_and_the_capture(wire):
-    wire.timers.start("Ctrl-C", 20, lambda: signal.raise_signal(signal.SIGINT))
+@pytest.mark.parametrize("name", ["SIGINT", "SIGHUP"])
+def test_ctrl_c_gives_the_verdict_so_far_and_the_capture(wire, name, request):
+    number = getattr(signal, name)
+    before = signal.signal(number, lambda *_: None)  # the tests may run under nohup
+    request.addfinalizer(lambda: signal.signal(number, before))
+    wire.timers.start("Ctrl-C", 20, lambda: signal.raise_signal(number))
     result = usimemu("run", "9.2.1.2.9", "--s1ap", "127.0.0.1", "--nas-pcap", "run.pcap", status=3)
     assert "step 6: the run was interrupted" in result.stdout
     usimemu("verify", "--expect", "9.2.1.2.9", "--variant", "eutran", "--nas", "run.pcap", status=3)

@@ -4,7 +4,8 @@ import random
 
 import pytest
 
-from support.enb import Enb, Rig, build
+from support.enb import Enb, Rig, build, parse
+from usimemu.api import verify_capture
 from usimemu.coding.identities import Tai
 from usimemu.conformance.library import load_case
 from usimemu.conformance.steps.actions import SetCells
@@ -19,6 +20,11 @@ def stop_of(result):
     step = next(step for step in result.steps if step.verdict != "pass")
     assert result.verdict == step.verdict == "inconclusive"
     return step.step, step.reason
+
+
+def verdict_of_capture(rig, folder):
+    path = rig.capture(folder / "run.pcapng")
+    return verify_capture(path, rig.run.result.case.file.path).verdict
 
 
 def restart(rig, *, unnoticed=False):
@@ -50,11 +56,12 @@ def on_hearing(rig, name, happen):
         (lambda rig: setattr(rig.live.lab, "interruption", "the run was interrupted"), "interrupted"),
     ],
 )
-def test_a_silence_does_not_pass_when_the_enb_fails(rig_of, mishap, reason):
+def test_a_silence_does_not_pass_when_the_enb_fails(rig_of, mishap, reason, tmp_path):
     rig = rig_of(*REJECTED)
     rig.at(10, lambda: mishap(rig))
     step, found = stop_of(rig.play())
     assert step == "3" and reason in found
+    assert verdict_of_capture(rig, tmp_path) == "inconclusive"
 
 
 @pytest.mark.parametrize(
@@ -80,11 +87,61 @@ def test_a_silence_does_not_pass_when_the_enb_fails(rig_of, mishap, reason):
         ),
     ],
 )
-def test_an_answer_that_the_enb_lost_is_not_the_mes_fault(rig_of, name, happen, reason):
+def test_an_answer_that_the_enb_lost_is_not_the_mes_fault(rig_of, name, happen, reason, tmp_path):
     rig = rig_of(ON, "register: {guti: $guti2}, check: yes")
     on_hearing(rig, name, happen)
     step, found = stop_of(rig.play())
     assert step == "2" and reason in found
+    if name != "UEContextReleaseCommand":  # by then the capture shows all of the ME's part
+        assert verdict_of_capture(rig, tmp_path) == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("name", "elements"),
+    [
+        ("ErrorIndication", {"Cause": ("radioNetwork", "unknown-pair-ue-s1ap-id")}),
+        ("ErrorIndication", {"Cause": ("protocol", "semantic-error")}),
+        ("Reset", CAUSE | {"ResetType": ("s1-Interface", "reset-all")}),
+    ],
+)
+def test_a_reject_that_the_enb_lost_is_not_the_mes_fault(rig_of, name, elements):
+    rig = rig_of(*REJECTED)
+    ids = {} if name == "Reset" else {"MME-UE-S1AP-ID": 1, "ENB-UE-S1AP-ID": 1}
+    on_hearing(rig, "DownlinkNASTransport", lambda enb: enb.send(name, ids | elements))
+    assert "while a message was on its way to the ME" in stop_of(rig.play())[1]
+
+
+@pytest.mark.parametrize(
+    ("asked", "answer"),
+    [("MMEConfigurationUpdate", "MMEConfigurationUpdateAcknowledge"), ("Reset", "ResetAcknowledge")],
+)
+def test_an_enb_that_ignores_the_release_of_nobody_is_asked_otherwise(rig_of, asked, answer):
+    rig = rig_of(*REJECTED, "silence: 30, check: yes")
+    take, ignored = rig.radio.take, []
+
+    def take_little(enb, data):
+        name, elements = parse(data)
+        if name == asked:
+            enb.send(answer, {})
+        elif name == "UEContextReleaseCommand" and elements["UE-S1AP-IDs"][1]["eNB-UE-S1AP-ID"] > 1:
+            ignored.append(name)
+        else:
+            take(enb, data)
+
+    rig.radio.take = take_little
+    assert (rig.play().verdict, len(ignored)) == ("pass", 1)
+
+
+def test_what_an_enb_says_besides_costs_neither_its_cell_nor_the_connection(rig_of):
+    rig = rig_of(ON, "accept: {guti: $guti2}", "silence: 30, check: yes")
+    areas = [{"tAC": b"\0\1", "broadcastPLMNs": [b"\x00\xf1\x10", b"\x99\xf9\x07"]}]
+    stale = {"MME-UE-S1AP-ID": 77, "ENB-UE-S1AP-ID": 77}
+    rig.at(5, lambda: rig.enb.send("ENBConfigurationUpdate", {"SupportedTAs": areas}))
+    rig.at(6, lambda: rig.enb.send("ErrorIndication", rig.enb.ids | CAUSE))
+    rig.at(7, lambda: rig.enb.send("UEContextReleaseRequest", stale | CAUSE))
+    assert rig.play().verdict == "pass"
+    assert rig.live.lab.air.connection is not None
+    assert [e["MME-UE-S1AP-ID"] for name, e in rig.enb.heard if name == "ErrorIndication"] == [77]
 
 
 def test_a_reset_that_loses_nothing_is_acknowledged(rig_of):
@@ -170,11 +227,13 @@ def test_an_enb_in_another_area_is_refused_with_what_the_case_needs(rig_of):
         ("power-on", False, "no ME with the IMSI 001010123456789 has reached an eNB"),
     ],
 )
-def test_a_task_that_was_not_done(rig_of, skipped, served, reason):
+def test_a_task_that_was_not_done(rig_of, skipped, served, reason, tmp_path):
     rig = rig_of(*REJECTED, served=served)
     do = rig.radio.do
     rig.radio.do = lambda variables: variables["ACTION"] == skipped or do(variables)
     assert reason in stop_of(rig.play())[1]
+    if skipped != "cell-on":
+        assert verdict_of_capture(rig, tmp_path) == "inconclusive"
 
 
 def test_a_cell_that_was_left_on(rig_of):

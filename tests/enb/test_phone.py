@@ -65,6 +65,14 @@ def test_the_apn_is_asked_for_and_granted_and_a_further_pdn_is_refused(rig_of):
     assert (refusal.label, refusal.pti, refusal.cause) == ("PDN CONNECTIVITY REJECT", 8, 32)
 
 
+def test_requests_straight_after_the_attach_are_answered_before_the_release(rig_of):
+    rig = rig_of(ON, REGISTER, QUIET)
+    requests = "0208d031 2804 03696d73", "0209d205", "020ad206"  # IMS; the end of bearer 5, and of bearer 6
+    rig.at(0.4, lambda: [send_esm(rig, text) for text in requests])
+    assert rig.play().verdict == "pass"
+    assert [(m.pti, m.cause) for m in sent(rig)[-3:]] == [(8, 32), (9, 49), (10, 43)]
+
+
 @pytest.mark.parametrize(
     ("capabilities", "algorithms", "for_enb"),
     [

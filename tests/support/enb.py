@@ -38,7 +38,9 @@ MESSAGES = {
     "UEContextReleaseComplete": (SUCCESS, 23, "reject"),
     "ErrorIndication": (START, 15, "ignore"),
     "Reset": (START, 14, "reject"),
+    "ResetAcknowledge": (SUCCESS, 14, "reject"),
     "ENBConfigurationUpdate": (START, 29, "reject"),
+    "MMEConfigurationUpdateAcknowledge": (SUCCESS, 30, "reject"),
 }
 ELEMENTS = {
     "MME-UE-S1AP-ID": 0, "Cause": 2, "ENB-UE-S1AP-ID": 8, "NAS-PDU": 26, "E-RABSetupListCtxtSURes": 51,

@@ -7,9 +7,10 @@ from usimemu.nas.s1ap import DEFAULT_BEARER, QCI
 _ESM = 2  # its protocol discriminator
 _ACTIVATE_DEFAULT_BEARER, _PDN_REQUEST, _INFORMATION_REQUEST, _INFORMATION_RESPONSE = 0xC1, 0xD0, 0xD9, 0xDA
 _APN = 0x28
-_NOT_SUPPORTED, _LAST_PDN = 32, 49
+_PDN_DISCONNECT = 0xD2
+_NOT_SUPPORTED, _NO_SUCH_BEARER, _LAST_PDN = 32, 43, 49
 # The reject of each request is the next message type.
-_REFUSALS = {_PDN_REQUEST: _NOT_SUPPORTED, 0xD2: _LAST_PDN, 0xD4: _NOT_SUPPORTED, 0xD6: _NOT_SUPPORTED}
+_REFUSALS = {_PDN_DISCONNECT: _LAST_PDN} | dict.fromkeys((_PDN_REQUEST, 0xD4, 0xD6), _NOT_SUPPORTED)
 _IPV4, _INTERFACE = bytes([192, 0, 2, 2]), bytes(7) + b"\2"  # of RFC 5737; the second half of an IPv6 address
 _ADDRESSES = {1: _IPV4, 2: _INTERFACE, 3: _INTERFACE + _IPV4}
 
@@ -38,9 +39,10 @@ def default_bearer(pdn_request: bytes, information: bytes = b"") -> bytes:
 
 def refusal(request: bytes) -> bytes | None:
     """The reject of a request for, or about, another bearer. None for any other message."""
-    if len(request) < 3 or request[2] not in _REFUSALS:
+    if len(request) < 4 or request[2] not in _REFUSALS:
         return None
-    return bytes([_ESM, request[1], request[2] + 1, _REFUSALS[request[2]]])
+    is_astray = request[2] != _PDN_REQUEST and request[3] & 0xF != DEFAULT_BEARER
+    return bytes([_ESM, request[1], request[2] + 1, _NO_SUCH_BEARER if is_astray else _REFUSALS[request[2]]])
 
 
 def _apn(optional: bytes) -> bytes:

@@ -69,6 +69,11 @@ class Pdu:
         return str(self.elements.get("Cause", ("", "no cause given"))[1])
 
     @property
+    def disowns(self) -> bool:
+        """Whether its cause says that the sender has no such connection."""
+        return self.cause.startswith("unknown-") and self.cause.endswith("-ue-s1ap-id")
+
+    @property
     def reset_items(self) -> list[dict[str, int]] | None:
         """The connections that a RESET names; None if it is for all."""
         kind, items = self["ResetType"]
@@ -118,6 +123,21 @@ def configuration_acknowledge() -> bytes:
     return _pdu((_SUCCESS, 29, _REJECT, "ENBConfigurationUpdateAcknowledge"))
 
 
+def configuration_update() -> bytes:
+    """One that changes nothing."""
+    return _pdu((_START, 30, _REJECT, "MMEConfigurationUpdate"))
+
+
+def reset(ids: Ids) -> bytes:
+    """Of that connection alone."""
+    listed = [_element(91, _REJECT, "UE-associatedLogicalS1-ConnectionItem", _pair(ids))]
+    return _pdu(
+        (_START, 14, _REJECT, "Reset"),
+        _cause(NORMAL_RELEASE),
+        (92, _REJECT, "ResetType", ("partOfS1-Interface", listed)),
+    )
+
+
 def reset_acknowledge(items: list[dict[str, int]] | None) -> bytes:
     listed = [_element(91, _IGNORE, "UE-associatedLogicalS1-ConnectionItem", item) for item in items or ()]
     named = [(93, _IGNORE, "UE-associatedLogicalS1-ConnectionListResAck", listed)] if listed else []
@@ -163,7 +183,7 @@ def context_setup(ids: Ids, nas: bytes | None, capabilities: bytes, kenb: bytes,
 
 
 def release_command(ids: Ids, cause: Cause = NORMAL_RELEASE) -> bytes:
-    pair = "uE-S1AP-ID-pair", {"mME-UE-S1AP-ID": ids.mme, "eNB-UE-S1AP-ID": ids.enb}
+    pair = "uE-S1AP-ID-pair", _pair(ids)
     return _pdu(
         (_START, 23, _REJECT, "UEContextReleaseCommand"), (99, _REJECT, "UE-S1AP-IDs", pair), _cause(cause)
     )
@@ -191,6 +211,10 @@ def _tai(plmn: bytes, tac: bytes) -> Tai:
 
 def _ids(ids: Ids, criticality: str = _REJECT) -> list[tuple[int, str, str, Any]]:
     return [(0, criticality, "MME-UE-S1AP-ID", ids.mme), (8, criticality, "ENB-UE-S1AP-ID", ids.enb)]
+
+
+def _pair(ids: Ids) -> dict[str, int]:
+    return {"mME-UE-S1AP-ID": ids.mme, "eNB-UE-S1AP-ID": ids.enb}
 
 
 def _cause(cause: Cause) -> tuple[int, str, str, Any]:

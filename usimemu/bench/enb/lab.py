@@ -85,8 +85,11 @@ class Lab:
             self._chores.append((self.air.connections, event.message))
 
     def release(self) -> None:
-        self._do_chores()
-        self.mme.release()
+        air, number = self.air, self.air.connections
+        self._idle(self.mme.lingering, lambda: air.connection is None or air.connections != number)
+        if air.connections == number:
+            self._do_chores()
+            self.mme.release()
         self._idle(_TO_IDLE * self._scale, bool)
 
     def page(self, message: Message, cell: Cell) -> None:

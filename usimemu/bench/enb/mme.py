@@ -26,6 +26,7 @@ from usimemu.trace.timeline import Transmission, Unreadable, Vantage
 _ENB_TIME = 6  # for an eNB's answer, and for an identity (T3470)
 _PAGING_REPEAT = 2
 _DELIVERY = 1  # srsENB drops a message that a release follows at once, and the ME would get the blame
+_AFTER_ATTACH = 1  # in which a phone asks for its further PDNs; unanswered, it would come back for them
 # T3410 and T3430 have run out by then, and T3411 has not. An eNB may drop what an ME sends on a connection
 # that the MME has never answered.
 _UNANSWERED = 20
@@ -65,6 +66,7 @@ class _Connection:
     request: Message | None = None
     owed: Name | None = None  # the message that the ME has yet to answer
     delivered: float = 0  # when the last message will have reached the ME
+    busy_until: float = 0  # while the ME may have more to ask
     setting_up: bool = False
     releasing: bool = False
 
@@ -123,6 +125,12 @@ class Mme:
         )
         self._await(connection, lambda: not connection.setting_up, "set up the ME's context")
 
+    @property
+    def lingering(self) -> float:
+        """For how many seconds the connection should stay."""
+        own = self._current
+        return max(own.delivered, own.busy_until) - self.clock.now if own else 0
+
     def release(self, cause: s1ap.Cause = s1ap.NORMAL_RELEASE) -> None:
         if connection := self._current:
             self.clock.advance(connection.delivered - self.clock.now, lambda: connection is not self._current)
@@ -158,8 +166,8 @@ class Mme:
             if connection and connection.enb is enb:
                 self._keep(connection, packet)
                 self._continue(connection, pdu)
-            elif pdu.name == "UplinkNASTransport":
-                if not 0 < pdu["MME-UE-S1AP-ID"] <= self._count:
+            elif pdu.name in ("UplinkNASTransport", "UEContextReleaseRequest") or pdu.needs_answer:
+                if pdu.name == "UplinkNASTransport" and not 0 < pdu["MME-UE-S1AP-ID"] <= self._count:
                     raise InputError("a NAS message on a connection that never was")
                 ids = Ids(pdu["MME-UE-S1AP-ID"], pdu["ENB-UE-S1AP-ID"])
                 self._reply(arrival, s1ap.error_indication(s1ap.UNKNOWN_IDS, ids))
@@ -177,6 +185,7 @@ class Mme:
             names = {("mME-UE-S1AP-ID", connection.ids.mme), ("eNB-UE-S1AP-ID", connection.ids.enb)}
             if connection.enb is enb and (items is None or any(names & item.items() for item in items)):
                 self._lost(connection, "has reset the connection")
+                self._doubt_delivery(connection, "has reset the connection")
 
     def _open(self, enb: Enb, pdu: Pdu, packet: Packet) -> None:
         self._count += 1
@@ -240,6 +249,8 @@ class Mme:
             message = decode(pdu["NAS-PDU"], uplink=True, context=self.context())
             if connection.ours:
                 connection.owed, connection.delivered = None, 0
+                if message.name is Name.ATTACH_COMPLETE:
+                    connection.busy_until = self.clock.now + _AFTER_ATTACH * self._scale
                 self._hear(message, self.stations.cell_of(connection.enb, connection.area, self.on))
             elif message.name is Name.IDENTITY_RESPONSE:
                 self._identified(connection, message)
@@ -251,8 +262,12 @@ class Mme:
             if not connection.releasing:
                 self._send(connection, s1ap.release_command(connection.ids, pdu["Cause"]))
             self._lost(connection, f"has ended the connection ({pdu.cause})")
-        elif pdu.name in ("UEContextReleaseComplete", "ErrorIndication"):
-            self._lost(connection, f"has no connection to the ME any more ({pdu.cause})")
+        elif pdu.name == "UEContextReleaseComplete":
+            self._lost(connection, "has no connection to the ME any more")
+        elif pdu.name == "ErrorIndication":
+            self._doubt_delivery(connection, f"has reported an error ({pdu.cause})")
+            if pdu.disowns or connection.releasing:
+                self._lost(connection, f"has no connection to the ME any more ({pdu.cause})")
         elif pdu.name == "NASNonDeliveryIndication" and connection.ours:
             raise StuckError(f"{connection.enb.name} could not deliver a message to the ME: {pdu.cause}")
         elif pdu.needs_answer:
@@ -329,6 +344,11 @@ class Mme:
         self._close(connection, by_network=False)
         if connection.owed and self.steady:
             raise StuckError(f"{connection.enb.name} {why} before the ME answered {connection.owed.value}")
+
+    def _doubt_delivery(self, connection: _Connection, why: str) -> None:
+        """An ME that never got its reject would be blamed for trying again."""
+        if self.steady and self.clock.now < connection.delivered:
+            raise StuckError(f"{connection.enb.name} {why} while a message was on its way to the ME")
 
     def _enb_gone(self, enb: Enb, why: str) -> None:
         for connection in [c for c in self._connections.values() if c.enb is enb]:

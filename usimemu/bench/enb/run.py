@@ -7,6 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import takewhile
 from queue import SimpleQueue
 
 from usimemu.auth.credentials import Credentials
@@ -28,6 +29,7 @@ from usimemu.conformance.steps.joint import judge_card
 from usimemu.conformance.steps.judge import StepJudge
 from usimemu.conformance.steps.outcome import StepChecked
 from usimemu.conformance.steps.script import Script
+from usimemu.conformance.verdict import Verdict
 from usimemu.errors import InputError
 from usimemu.files.codecs.location import EpsLoci
 from usimemu.files.lookup import codec_of, is_secret, name_of, path_of
@@ -111,6 +113,10 @@ class LiveRun:
         outcome = player.play(self._script)
         events = list(lab.timeline.events)
         self._end, self._packets = lab.clock.now, list(lab.mme.packets)
+        if outcome.stopped_at and not any(
+            (check.step, check.verdict) == (outcome.stopped_at, Verdict.FAIL) for check in outcome.checks
+        ):
+            self._end = self._last_sure(events)
         air = f"S1AP at {self._bench.transport.host}"
         if inspection and any(isinstance(event, CardExchange) for event in events):
             result = inspection.result(events, outcome)
@@ -131,7 +137,8 @@ class LiveRun:
             recorder.record_datagram(gsmtap.datagram(gsmtap.TYPE_LOG, remarks.write(said)), self.start + when)
 
         packets = deque(sorted(self._packets, key=lambda packet: (packet.place, packet.time)))
-        for place, event in enumerate((*run.events, Event(Moment(self._end)))):
+        events = takewhile(lambda event: event.at.time <= self._end, run.events)
+        for place, event in enumerate((*events, Event(Moment(self._end)))):
             while packets and packets[0].place <= place:
                 _, when, data, uplink, cell = packets.popleft()
                 if cell:  # S1AP does not tell two cells of one area apart
@@ -142,6 +149,12 @@ class LiveRun:
             elif not isinstance(event, Released) and (datagram := remark(event)):
                 recorder.record_datagram(datagram, self.start + event.at.time)
         say(Carried(), self._end)  # a silence counts only as far as the capture goes
+
+    def _last_sure(self, events: list[Event]) -> float:
+        """Of a run that broke off. Nobody may have listened in its last wait, which must prove nothing."""
+        aside = CardExchange, CardReset, CardWrite, StepChecked, Released
+        times = [event.at.time for event in events if not isinstance(event, aside)]
+        return max((*times, *(packet.time for packet in self._packets)), default=0)
 
     def _note_check(self, check: StepChecked) -> None:
         """The judge's time stands still while nothing happens."""

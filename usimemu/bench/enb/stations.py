@@ -12,9 +12,14 @@ from usimemu.nas import s1ap
 from usimemu.nas.cells import Cell
 from usimemu.nas.s1ap import Ids, Pdu
 
-# An eNB must answer a message for a connection that it does not have (TS 36.413 10.6). srsENB garbles IDs
-# that are just under a large power of two.
-_NOBODY = Ids(0x500000, 0x500000)
+_NOBODY = Ids(0x500000, 0x500000)  # srsENB garbles IDs that are just under a large power of two
+# Each changes nothing and demands an answer (TS 36.413 10.6, 8.7.5, 8.7.1), but not every eNB gives all
+# three. The flag says whether it concerns one ME.
+_PROBES: tuple[tuple[Callable[[], bytes], bool], ...] = (
+    (lambda: s1ap.release_command(_NOBODY), True),
+    (s1ap.configuration_update, False),
+    (lambda: s1ap.reset(_NOBODY), False),
+)
 
 
 @dataclass(eq=False)
@@ -25,6 +30,8 @@ class Enb:
     areas: tuple[Tai, ...]
     set_up: int  # when it was, and last spoke, counted in arrivals
     heard: int
+    probed: int = 0
+    ignored: int = 0  # how many probes it has left unanswered
 
 
 def describe(area: Tai) -> str:
@@ -71,7 +78,8 @@ class Stations:
 
     def reconfigure(self, enb: Enb, update: Pdu) -> None:
         if "SupportedTAs" in update.elements and update.areas != enb.areas:
-            self.drop(enb, "has changed its areas")
+            if any(cell.tai in enb.areas and cell.tai not in update.areas for cell in self._cells):
+                self.drop(enb, "has changed its areas")
             enb.areas, enb.set_up = update.areas, self.arrivals
             self.enbs[enb.association] = enb
             self._fits(enb.name, enb.areas)
@@ -101,10 +109,13 @@ class Stations:
         return next(iter(own or [cell for cell in fitting if cell not in self.serving] or fitting), None)
 
     def probe(self, cell: Cell) -> None:
-        """Make every eNB that could be `cell` say something."""
+        """Make every eNB that could be `cell` say something. One that ignores a probe gets the next kind."""
         for enb in self.candidates(cell):
+            enb.ignored += enb.heard <= enb.probed
+            enb.probed = self.arrivals
+            probe, of_me = _PROBES[enb.ignored % len(_PROBES)]
             try:
-                self._transport.send(enb.association, s1ap.release_command(_NOBODY), of_me=True)
+                self._transport.send(enb.association, probe(), of_me=of_me)
             except OSError:
                 self.drop(enb, "takes no more messages")
 
