@@ -139,6 +139,8 @@ class VirtualCard:
 
     def inject(self, rule: str) -> None:
         """Misbehave from now on by a rule, written as for `usimemu serve --inject`."""
+        if not isinstance(rule, str):
+            raise InputError("a rule is text, such as 'file=EF_LOCI,status=6581'")
         self._served.inject(FaultRule.parse(rule))
 
     def queue_proactive(self, command: bytes) -> Future[bytes]:

@@ -109,3 +109,5 @@ def test_any_command_can_be_queued_and_its_response_read():
     assert fetched(card) and card.reset() and second.result(0) == b""
     with pytest.raises(InputError, match="details"):
         card.queue_proactive(h("d0028200"))
+    with pytest.raises(InputError, match="a rule is text"):
+        card.inject(None)

@@ -48,7 +48,7 @@ class VpcdServer(Server):
                 if absence := self.served.absence:
                     self.served.stopping.wait(absence)
                 elif not self.stopped:
-                    self.log("vpcd closed the connection; connecting again")
+                    self.log("the connection to vpcd ended; connecting again")
             if not self.stopped:
                 time.sleep(_RETRY_SECONDS)
 
