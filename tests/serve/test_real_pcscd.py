@@ -13,6 +13,7 @@ import pytest
 from support.cli import usimemu
 
 K, OPC = "90dca4eda45b53cf0f12d7c9c3bc6a89", "cb9cccc4b9258e6dca4760379fb82581"
+INCONCLUSIVE = 3
 
 
 class Hlr:
@@ -118,15 +119,16 @@ def test_the_card_of_27_5_authenticates_and_is_judged_in_the_reader(pcscd, netwo
     reader = ["--card", "pcsc:0"]
     with pcscd.serving(tmp_path / "card.usim"):
         network.authenticate("SIM")
-        pcscd.usimemu("verify", "--expect", "27.5.5", *reader, status=1)
+        pcscd.usimemu("verify", "--expect", "27.5.5", *reader, status=INCONCLUSIVE)
         writes = ["a0a40000026f7e", "a0d600000b4365870932f4600001ff00", "a0a40000026f20", "a0d600080107"]
         pcscd.usimemu("apdu", *reader, "a0a40000023f00", "a0a40000027f20", *writes)
+        pcscd.usimemu("verify", "--expect", "27.5.5", *reader, status=1)
         assert "never picks a reader" in pcscd.usimemu("fplmn", "add", "234-01", cwd="/", status=2).stderr
         pcscd.usimemu("fplmn", "add", "234-01", *reader)
         report = json.loads(pcscd.usimemu("verify", "--expect", "27.5.5", *reader, "--json").stdout)
         assert [(check["verdict"], check["written"]) for check in report["checks"]] == [("pass", None)] * 3
         pcscd.usimemu("prepare", "27.5", *reader)
-        pcscd.usimemu("verify", "--expect", "27.5.5", *reader, status=1)
+        pcscd.usimemu("verify", "--expect", "27.5.5", *reader, status=INCONCLUSIVE)
 
 
 @pytest.mark.parametrize("case", ["27.5", "9.2.1.2.9"])
@@ -136,5 +138,7 @@ def test_the_reference_me_runs_on_a_card_in_a_reader(pcscd, tmp_path, case):
         assert (
             json.loads(pcscd.usimemu("run", case, "--card", "pcsc:0", "--json").stdout)["verdict"] == "pass"
         )
-        pcscd.usimemu("verify", "--expect", case, "--card", "pcsc:0")
+        whole = 0 if case == "27.5" else INCONCLUSIVE  # a card in a reader shows no earlier checkpoint
+        pcscd.usimemu("verify", "--expect", case, "--card", "pcsc:0", status=whole)
+        pcscd.usimemu("verify", "--expect", case, "--card", "pcsc:0", "--at", "end")
     usimemu("verify", "--expect", case, "--card", tmp_path / "card.usim")

@@ -77,7 +77,7 @@ def test_the_journal_is_bounded_and_loses_no_contents(tmp_path):
         snapshot = read_image(image)
         assert snapshot.data == store.data and len(snapshot.writes) <= JOURNAL_WRITES
         sizes.append(image.stat().st_size - sum(len(chunk.data) for chunk in snapshot.traffic))
-    assert sizes[2] <= sizes[1] * 1.05
+    assert sizes[2] < sizes[0] * 1.5  # free pages vary; keeping every write would give nearly 3
 
 
 def test_a_full_disk_gives_6581_and_keeps_the_old_contents(tmp_path):

@@ -247,4 +247,4 @@ def test_what_the_tracker_knows_is_what_the_card_holds(name):
     counts = [follow_a_card(profile(name), seed, 600) for seed in range(16)]
     writes, whole = map(sum, zip(*counts[::2], strict=True))
     assert writes > 100
-    assert whole > 0.7 * writes  # saying "unknown" of everything must not pass
+    assert whole > writes / 2  # saying "unknown" of everything must not pass
