@@ -11,7 +11,9 @@ import pytest
 from support.cards import SELECT_USIM, card_data, pin
 from support.cli import usimemu
 from usimemu.card.uicc import Card
-from usimemu.conformance.evidence import records_of
+from usimemu.conformance.evidence import of_image, records_of
+from usimemu.conformance.judge import judge
+from usimemu.conformance.library import load_case
 from usimemu.files.history import Event
 from usimemu.storage.images import image as image_module
 from usimemu.storage.images.image import Image, create_image, read_image
@@ -129,6 +131,27 @@ def test_an_image_without_its_log_is_refused_until_its_owner_gives_the_log_up(im
     assert target.read_bytes() == before and not log.exists()
     log.touch()
     assert read_image(target).writes == []
+
+
+def test_a_new_image_keeps_the_log_that_a_moved_one_left_behind(image, tmp_path):
+    log = killed(image, target := tmp_path / "card")
+    moved = target.rename(tmp_path / "moved")
+    usimemu("new", target)
+    assert read_image(target).writes == []
+    Path(f"{log}.1").rename(f"{moved}-wal")
+    assert len(read_image(moved).writes) == 1
+
+
+def test_format_1_has_no_mark_of_a_session_without_writes(tmp_path):
+    def verdict(case):
+        usimemu("new", image := tmp_path / case, "--case", case)
+        usimemu("run", case, "--card", image)
+        snapshot = read_image(image)
+        writes = [each._replace(position=None) for each in snapshot.writes]
+        return judge(load_case(case), of_image(snapshot._replace(traffic=[], writes=writes), case))
+
+    assert verdict("11.2").verdict == "pass"
+    assert "format 1" in verdict("9.2.1.2.5").doubts[0]
 
 
 def test_a_log_that_another_program_folded_in_is_not_missed(image, tmp_path):

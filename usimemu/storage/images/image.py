@@ -25,7 +25,7 @@ from usimemu.errors import InputError, StorageError
 from usimemu.storage.disk import LOCK_SUFFIX, SERVER_SUFFIX, is_there, replacing, sole_writer
 from usimemu.storage.images import format as image_format
 from usimemu.storage.images.format import APPLICATION_ID, FORMAT, PIN_FIELDS, Preparation, Snapshot
-from usimemu.storage.images.log import Mark, check_log
+from usimemu.storage.images.log import Mark, check_log, keep_foreign_log
 from usimemu.storage.images.traffic import TRAFFIC_BYTES, Chunk, Journal
 
 # When the journal reaches either limit, its older half is dropped.
@@ -57,6 +57,7 @@ def create_image(
                 db.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;" + image_format.SCHEMA)
                 with _transaction(db):
                     image_format.store(db, data, preparation)
+            keep_foreign_log(path)
             for suffix in _LOG_SUFFIXES:  # a killed writer's log must not meet the new file
                 Path(f"{os.path.realpath(path)}{suffix}").unlink(missing_ok=True)
 

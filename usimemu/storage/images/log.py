@@ -10,6 +10,7 @@ from __future__ import annotations
 import os
 import re
 import time
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,10 +41,22 @@ class Mark(NamedTuple):
 def check_log(image: Path) -> None:
     """Refuse an image that lacks its log or has another's. Only bytes are read, so both stay as they are."""
     for _ in range(_TRIES):  # a writer may be starting, folding or ending just now
-        if not (problem := _problem(image, Path(f"{os.path.realpath(image)}-wal"))):
+        if not (problem := _problem(image, _log_of(image))):
             return
         time.sleep(_PAUSE_SECONDS)
     raise InputError(problem)
+
+
+def keep_foreign_log(image: Path) -> None:
+    """Before `image` is made anew: a log that is not its own may be all that a moved image lacks."""
+    log = _log_of(image)
+    if log.is_file() and log.stat().st_size > _LOG_HEADER and (not image.exists() or _problem(image, log)):
+        names = (log.with_name(f"{log.name}.{number}") for number in count(1))
+        log.rename(next(name for name in names if not name.exists()))
+
+
+def _log_of(image: Path) -> Path:
+    return Path(f"{os.path.realpath(image)}-wal")
 
 
 def _problem(image: Path, log: Path) -> str:
