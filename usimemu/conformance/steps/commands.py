@@ -27,6 +27,7 @@ from usimemu.trace.exchange import Cut, Exchange, Logged, Reset
 from usimemu.trace.tracker import Tracker
 
 _JITTER = 1  # seconds by which a pause may seem longer than the ME's timer
+_BRIEF = 5  # seconds from a command to a reset, in which no ME has slept
 _AT_REST = frozenset({Ins.SUSPEND_UICC})
 _STOPPED = "go through all the steps"
 Finding = tuple[Verdict, str]
@@ -138,6 +139,8 @@ class _Guard:
             self.dark = Verdict.FAIL, f"the ME powered the card off after {self._into(time):.0f} s"
             if self._is_over(time):
                 self.dark = Verdict.INCONCLUSIVE, "the trace shows a reset, but not when the power went"
+            elif not seen and self._into(time) - self._into(self.last) < _BRIEF and self.item.seconds:
+                self.dark = Verdict.INCONCLUSIVE, "the ME reset the card, which may have kept its power"
         elif self._is_over(time):
             self.found = Verdict.PASS, ""
 
@@ -253,7 +256,9 @@ class _Follower:
         if not sent.fits(wanted):
             is_own = wanted.has_parameters(sent.command)
             is_other_pin = not is_own and sent.command.ins == Ins.VERIFY_PIN and is_done(sent.status)
-            if not is_other_pin and (self._instead is None or not is_own):
+            if is_other_pin and self._instead and self._instead.command.p2 == sent.command.p2:
+                self._instead = None  # that was the same PIN, mistyped
+            elif not is_other_pin and (self._instead is None or not is_own):
                 self._instead = sent
             return
         self._got[sent.file if wanted.files else None] += 1

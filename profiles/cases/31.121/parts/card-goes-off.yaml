@@ -13,6 +13,7 @@ expect:
       - {command: AUTHENTICATE, status: ok}
       - power off
       - power on
+      - {never: [{command: STATUS, p1: "02"}]}  # the reads of a later start do not count
       - {command: READ, file: [EF_ICCID, EF_IMSI, EF_EPSLOCI]}
     purpose: [1, 2]
     basis: stated
