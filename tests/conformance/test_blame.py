@@ -24,7 +24,9 @@ from support.sessions import (
     registered,
     session,
     whole,
+    write,
 )
+from support.vpcd import Vpcd
 from usimemu.conformance import evidence
 from usimemu.conformance.judge import judge
 from usimemu.conformance.library import load_case
@@ -54,6 +56,32 @@ def test_a_later_session_does_not_meet_an_earlier_checkpoint(tmp_path):
     says(judged(tmp_path, "9.2.1.2.9", late), "fail", "at the switch-off of step 7")
     silent = [command for command in late if command != OFF]
     says(judged(tmp_path, "9.2.1.2.9", silent), "inconclusive", "flight mode")
+
+
+def test_nor_does_it_where_the_me_stored_nothing_at_all_before_its_switch_off(tmp_path):
+    late = whole([[], NINE[0] + NINE[1]])
+    says(judged(tmp_path, "9.2.1.2.9", late), "fail", "at the switch-off of step 7")
+    assert judged(tmp_path, "9.2.1.2.9", whole([[], NINE[0]])).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize("off", [[OFF], []])
+def test_a_run_in_which_the_me_was_authenticated_counts_though_it_stored_nothing(tmp_path, off):
+    idle, good = [*START, AUTHENTICATE, *off], [*session([context("11")], off=False), *off]
+    says(judged(tmp_path, "9.2.1.2.3", good + idle), "inconclusive", "second run")
+    assert judged(tmp_path, "9.2.1.2.3", idle + good).verdict == ("inconclusive" if off else "pass")
+
+
+def test_a_second_run_counts_though_the_card_need_not_change_in_it(tmp_path):
+    third = [registered(HOME, "8001", "c0000003", "0003"), located("1a000003", HOME, "0003"), context("11")]
+    first, later = session(third, off=False), [*START, AUTHENTICATE]
+    assert judged(tmp_path, "9.2.1.2.1", first + later).verdict == "pass"
+    says(judged(tmp_path, "9.2.1.2.1", first + later * 3), "inconclusive", "second run")
+
+
+def test_an_me_may_read_its_files_again_in_mid_session(tmp_path):
+    again = [*SIM_START[2:], LOCI[0], "a0b000000b"]
+    assert judged(tmp_path, "27.5", SIM_START + FPLMN + again + KC + LOCI).verdict == "pass"
+    says(judged(tmp_path, "27.5", SIM_START + FPLMN + KC + LOCI + again + LOCI), "inconclusive", "second run")
 
 
 def test_a_start_is_told_by_what_the_me_reads_where_no_reset_shows(tmp_path):
@@ -124,6 +152,31 @@ def test_an_me_that_never_announces_its_end_is_blamed_only_on_the_operator_s_wor
     commands = session([NO_CONTEXT], off=False)
     says(judged(tmp_path, "9.2.1.2.3", commands), "inconclusive", "--at end")
     assert judged(tmp_path, "9.2.1.2.3", commands, at="end").verdict == "fail"
+
+
+def test_the_operator_s_word_also_holds_for_a_served_card_that_still_has_power():
+    card = package.VirtualCard.from_case("27.5")
+    with Vpcd() as vpcd, card.serve(vpcd.address):
+        vpcd.accept().post("01")
+        for command in SIM_START[1:] + LOCI + FPLMN:
+            vpcd.send(command)
+        says(card.verify(), "inconclusive", "--at end")
+        assert card.verify(at="end").verdict == "fail"
+
+
+def test_a_card_that_was_only_written_to_has_no_me_that_could_be_still_on(tmp_path):
+    assert judged(tmp_path, "9.2.1.2.3", [*START[:2], write(*NO_CONTEXT)]).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("held", "verdict"),
+    [
+        ("321400322400323400324400325400326400", "inconclusive"),
+        ("321400322400323400324400325400327400", "fail"),  # the last entry was overwritten
+    ],
+)
+def test_a_lost_ban_is_not_explained_by_an_me_that_is_still_on(tmp_path, held, verdict):
+    assert judged(tmp_path, "7.1.4", [*START[:3], write("FPLMN", held)]).verdict == verdict
 
 
 @pytest.mark.parametrize(

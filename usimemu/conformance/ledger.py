@@ -53,6 +53,11 @@ class Ledger:
         return bool(self.read or self.written or self._perhaps_written)
 
     @property
+    def had_an_me(self) -> bool:
+        """False where the card was only written to, as by a tool: an ME starts by reading."""
+        return bool(self.read) or not self._from_power_on
+
+    @property
     def wrote_nothing(self) -> bool:
         """Whether an ME read the card, and nobody wrote to it."""
         return bool(self.read) and not (self.written or self._perhaps_written)
@@ -99,6 +104,14 @@ class Ledger:
         if expectation.written is False and path in self.written:
             return check
         return check if self._is_ruined(check) else check.excused(reason)
+
+    def has_lost(self, expectation: Expectation) -> bool:
+        """Whether EF_FPLMN lacks an entry that it must have throughout. No write to come explains that."""
+        now = self.now.get(self.holder(expectation.path))
+        if expectation.codec is not FPLMN or not (now and now.complete) or expectation.at:
+            return False
+        kept = set(FPLMN.all_entries(expectation.initial)).intersection(*self._demands(expectation.path))
+        return not kept <= set(FPLMN.all_entries(now))
 
     def moment_held(self, files: Mapping[FilePath, Contents], but: str | None = None) -> str | None:
         """The first moment of the case, other than `but`, whose every demand `files` meet."""
@@ -209,13 +222,15 @@ class Ledger:
         first = self.first.get(self.holder(path)) if self.saw_the_start else None
         before = FPLMN.all_entries(first if first and first.complete else check.expectation.initial)
         after = FPLMN.all_entries(now)
-        demands = [wanted_entries(e) for e in self.case.expectations if e.path == path and e.on_contents]
         if before and not after:
-            return all(wanted & set(before) for alternatives in demands for wanted in alternatives)
-        gained = set(after).difference(
-            before, *(wanted for alternatives in demands for wanted in alternatives)
-        )
+            return all(wanted & set(before) for wanted in self._demands(path))
+        gained = set(after).difference(before, *self._demands(path))
         return any(self._imsi().startswith(entry.replace("-", "")) for entry in gained)
+
+    def _demands(self, path: FilePath) -> list[set[str]]:
+        """The entries that a list must have, at each moment and in each alternative."""
+        expectations = (e for e in self.case.expectations if e.path == path and e.on_contents)
+        return [wanted for e in expectations for wanted in wanted_entries(e)]
 
     def _imsi(self) -> str:
         for source in (lambda path: self.first.get(self.holder(path)), self.case.card.read):

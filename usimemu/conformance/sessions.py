@@ -29,10 +29,16 @@ class Session:
     terminated: bool = False  # the ME said that it was ending
     met: set[str] = field(default_factory=set)  # the checkpoints that the card met after it said so
     powered: bool | None = None  # at its end; None where the evidence does not tell of power
+    reset: bool = False  # it ended with one, or with the power
+
+    @property
+    def worked(self) -> bool:
+        """More than a start, which an ME also makes with no network."""
+        return bool(self.written) or self.authenticated
 
     @property
     def is_empty(self) -> bool:
-        return not (self.written or self.has_read or self.authenticated or self.terminated)
+        return not (self.worked or self.has_read or self.terminated)
 
 
 class Sessions:
@@ -59,6 +65,7 @@ class Sessions:
         elif event in _POWER:
             if event is Event.POWER_OFF:
                 self._now.powered = False
+            self._now.reset = not self._now.is_empty
             self._end()
             if event is not Event.RESET:
                 self._now.powered = event is Event.POWER_ON
@@ -113,20 +120,22 @@ class Sessions:
 def certain_ends(sessions: Sequence[Session], finished: Callable[[Session], bool]) -> set[int]:
     """The sessions that cannot be passed over as an extra reset, or as a start before the run began.
 
-    A bare reset is none if the case was `finished` by then. Of an ME that never announces a switch-off, nor
-    is any start after a write.
+    An end that is not announced is certain if the case was `finished` by then, and the ME went on to change
+    the card. Of an ME that never announces one, so is a new start after a write and a reset, or the finish.
     """
     announces = any(session.terminated for session in sessions)
-    writing = [index for index, session in enumerate(sessions) if session.written]
+    working = [index for index, session in enumerate(sessions) if session.worked]
     certain = set()
     for index, session in enumerate(sessions):
         if session.terminated:
-            if writing and index >= writing[0]:
+            if working and index >= working[0]:
                 certain.add(index)
-        elif index in writing[:-1] and (
-            finished(session) or (sessions[index + 1].has_read and not announces)
-        ):
-            certain.add(index)
+        elif index in working[:-1]:
+            restarted = not announces and sessions[index + 1].has_read
+            changed_later = session.files != sessions[-1].files
+            cycled = restarted and session.reset and bool(session.written)
+            if cycled or ((restarted or changed_later) and finished(session)):
+                certain.add(index)
     return certain
 
 
@@ -138,12 +147,10 @@ def match(
 ) -> tuple[int, ...] | None:
     """For each period the session that ends it, or None if there is no way.
 
-    No session that is `certain` or that wrote is left over. The way with the most announced switch-offs wins,
-    and of those the one with the fewest `faults`, which takes a step and the number of a session.
+    No session that is `certain` or that worked is left over. The way with the most announced switch-offs
+    wins, and of those the one with the fewest `faults`, which takes a step and a session's number.
     """
-    last_needed = max(
-        (n for n, session in enumerate(sessions) if session.written or n in certain), default=-1
-    )
+    last_needed = max((n for n, session in enumerate(sessions) if session.worked or n in certain), default=-1)
 
     @cache
     def best(start: int, done: int) -> tuple[int, int, tuple[int, ...]] | None:

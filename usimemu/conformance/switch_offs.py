@@ -15,6 +15,10 @@ from usimemu.conformance.verdict import Check, Verdict
 from usimemu.files.history import Event, Observation
 
 _AGAIN = "prepare the card and run the case once, from its first step to its last"
+_FORMAT_1 = (
+    "An image of format 1 shows only the sessions in which the ME wrote, and too few of them to place each "
+    f"switch-off; {_AGAIN}"
+)
 _STILL_ON = (
     "The ME seems to be still on, and may hold values in memory: its last session with the card has not "
     "ended. Switch it off properly, and judge again"
@@ -60,7 +64,7 @@ class SwitchOffs:
     def _has_only_started(self, ends: tuple[int, ...]) -> bool:
         """Where a case ends as its last checkpoint does, nothing else shows that the run stopped there."""
         before, last = self._sessions[ends[-2]], self._sessions[ends[-2] + 1 :]
-        worked = any(each.written or each.authenticated or each.terminated for each in last)
+        worked = any(each.worked or each.terminated for each in last)
         return self._periods[-1].orderly and before.terminated and not (worked or self._switched_off)
 
     def _look(self) -> None:
@@ -87,7 +91,7 @@ class SwitchOffs:
     def _match(self) -> tuple[int, ...] | None:
         """The sessions that end the periods; with `at`, the run may have stopped there or later."""
         sessions, count = self._sessions, len(self._periods)
-        if count <= 1 and self._ledger.sessions_are_free:
+        if (count <= 1 and self._ledger.sessions_are_free) or self._sessions_left_no_mark():
             return (len(sessions) - 1,)
         if self._follower.overflowed or (count > 1 and self._ledger.evidence.history is History.PARTIAL):
             return None
@@ -108,11 +112,15 @@ class SwitchOffs:
         ways = (match(sessions, self._periods[:n], certain, faults) for n in range(count, fewest - 1, -1))
         return min(filter(None, ways), key=unannounced, default=None)
 
+    def _sessions_left_no_mark(self) -> bool:
+        """Format 1 shows only sessions with writes, and some cases need none."""
+        ledger = self._ledger
+        needs_writes = self.checkpoints or ledger.held_already()[1]
+        return len(self._sessions) < len(self._periods) and not (ledger.evidence.has_commands or needs_writes)
+
     def _certain(self) -> set[int]:
-        changes, last = bool(self._ledger.held_already()[1]), self._sessions[-1].files
-        return certain_ends(
-            self._sessions, lambda s: changes and s.files != last and self._meets(self._end, s)
-        )
+        changes = bool(self._ledger.held_already()[1])
+        return certain_ends(self._sessions, lambda session: changes and self._meets(self._end, session))
 
     def _unmatched(self, wanted: Sequence[Expectation]) -> list[Check]:
         """Only the card as it is now can be judged: for one moment that was asked for, and with no blame."""
@@ -131,6 +139,8 @@ class SwitchOffs:
                 f"The ME had more sessions with the card than the case's {needed}, as after a second run or "
                 f"an extra power cycle; {_AGAIN}"
             )
+        elif not ledger.evidence.has_commands:
+            doubt = _FORMAT_1
         else:
             doubt = (
                 f"The case switches the ME off {counted(needed, 'time')}, and the card shows "
@@ -148,6 +158,7 @@ class SwitchOffs:
 
     def _fair(self, checks: list[Check], ends: tuple[int, ...]) -> list[Check]:
         """Something failed. It is the ME's fault only if the sessions cannot be read in another way."""
+        ledger = self._ledger
         sessions, last = [self._sessions[index] for index in ends], self._sessions[-1]
         pairs = list(zip(self._periods, sessions, strict=False))
         announces = any(session.terminated for session in self._sessions)
@@ -155,29 +166,33 @@ class SwitchOffs:
         closing = (None, pairs[-1][0].step) if pairs else (None,)
         failed = [check.expectation for check in checks if check.verdict is Verdict.FAIL]
         fails_last = any(e.at in closing for e in failed)
-        if guessed and (announces or (fails_last and self._ledger.moment_held(last.files))):
+        began_later = len(pairs) > 1 and fails_last and not pairs[0][1].worked  # and then stopped early
+        stopped = (guessed or began_later) and fails_last and ledger.moment_held(last.files)
+        if stopped or (guessed and announces):
             return self._unmatched([check.expectation for check in checks])
 
         excused: set[Expectation] = set()
         if fails_last and (doubt := self._why_not_over(pairs, announces)):
             self.doubts.append(doubt)
-            excused |= {e for e in failed if e.at in closing or guessed}
+            excused |= {e for e in failed if (e.at in closing or guessed) and not ledger.has_lost(e)}
         early = [e for e in failed if e.at not in closing and e not in excused]
-        if misplaced := [e for e in early if self._may_be_misplaced(e, pairs, guessed)]:
+        if misplaced := [e for e in early if self._may_be_misplaced(e, pairs, guessed or began_later)]:
             self.doubts.append(
                 f"The switch-off of step {misplaced[0].at} cannot be placed for sure, as with flight mode "
                 f"and an extra reset, and the card was right for it at another time; {_AGAIN}, with real "
                 "power cycles"
+                if ledger.evidence.has_commands
+                else _FORMAT_1
             )
         excused.update(misplaced)
-        return [self._ledger.excused(check) if check.expectation in excused else check for check in checks]
+        return [ledger.excused(check) if check.expectation in excused else check for check in checks]
 
     def _may_be_misplaced(
         self, failed: Expectation, pairs: list[tuple[Period, Session]], guessed: bool
     ) -> bool:
         """Whether a checkpoint may have been judged before its switch-off, or after the ME had gone on."""
         session = next(session for period, session in pairs if period.step == failed.at)
-        if (guessed or not pairs[0][1].written) and failed in self._held:
+        if guessed and failed in self._held:
             return True
         if not pairs[-1][1].terminated and (failed.at in self._met or self._meets(self._end, session)):
             return True
@@ -191,10 +206,10 @@ class SwitchOffs:
             return ""
         ledger, (period, session) = self._ledger, pairs[-1]
         if period.orderly and not (session.terminated or self._switched_off):
-            if announces or self._sessions[-1].powered:
+            if announces:
                 return _STILL_ON
             expected_sign = ledger.initialised or (ledger.uses_usim and session.powered is None)
-            if expected_sign and not self._at:
+            if (self._sessions[-1].powered or (expected_sign and ledger.had_an_me)) and not self._at:
                 return f"{_STILL_ON}; if it is off, and never says so by STATUS, add --at {END}"
         if len(pairs) < len(self._periods) and (other := ledger.moment_held(session.files, but=period.step)):
             return f"The card holds what the case expects at another moment; judge it with --at {other}"
