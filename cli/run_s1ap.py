@@ -126,12 +126,12 @@ def play(
         tell("Listening for eNBs on {} port {}; Ctrl-C gives the verdict so far.".format(*options.address()))
         if server:
             stack.enter_context(_serving(server, live))
+        if hook:  # also when the capture cannot be written
+            stack.callback(lambda: hook.tidy_up(live.lab.leftovers(), timeout))
         with _interruptible(live):
             run = live.play()
             terminal.erase()
             live.capture(run, capture)
-        if hook:
-            hook.tidy_up(live.lab.leftovers(), timeout)
     return run, live.start
 
 
