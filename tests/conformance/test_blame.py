@@ -320,3 +320,9 @@ def test_a_failure_leads_with_its_cause_and_shows_only_what_differs(tmp_path):
     assert lines[1] == "Cause: the ME never wrote EF_EPSNSC."
     assert any(line.endswith("state: expected invalid, found valid") for line in lines)
     assert max(map(len, lines)) <= 110 and "--variant utran-protected" in "\n".join(lines)
+
+
+def test_a_failure_of_commands_leads_with_what_went_wrong_and_repeats_no_step(tmp_path):
+    (tmp_path / "trace").write_text("002c008110" + "31" * 16 + " 63c9\n")
+    text = usimemu("verify", "--expect", "6.1.3", "--trace", tmp_path / "trace", status=1).stdout
+    assert text.splitlines()[1].startswith("Cause: expected UNBLOCK PIN") and text.count("step f:") == 1

@@ -96,7 +96,7 @@ def _judge(
         case,
         ledger.evidence.source,
         tuple(map(_masked, checks)),
-        (*account.not_observed(ledger, wanted, checks, at), *commands.unseen),
+        (*dict.fromkeys(account.not_observed(ledger, wanted, checks, at)), *commands.unseen),
         untouched=bool(checks) and ledger.untouched(at),
         commands=tuple(commands.checks()),
         doubts=tuple(f"{doubt}." for doubt in doubts),

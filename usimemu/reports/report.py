@@ -81,7 +81,9 @@ def headline(result: Result) -> list[str]:
     found = findings(result)
     sentences = [f"Cause: {result.cause}."] if result.cause else []
     if found and found[0].check is None and (found[0].verdict is Verdict.FAIL or not result.doubts):
-        sentences.insert(0, f"Cause: {found[0].subject}: {found[0].text.rstrip('.')}.")
+        is_rule = any(found[0].subject == each.text for each in result.commands)  # it may run to many lines
+        where = "" if is_rule else f"{found[0].subject}: "
+        sentences.insert(0, f"Cause: {where}{found[0].text.rstrip('.')}.")
     elif found and not (sentences or result.doubts):
         sentences.append(f"{found[0].subject} cannot be judged: {found[0].text}.")
     sentences += result.doubts
