@@ -17,6 +17,7 @@ from usimemu.card.key_store import credentials_of
 from usimemu.card.model import CardData
 from usimemu.coding.keys import PIN1
 from usimemu.coding.path import FilePath
+from usimemu.conformance.account import leniency_note
 from usimemu.conformance.case import Case, Step
 from usimemu.conformance.evidence import of_trace, read_judged_files
 from usimemu.conformance.steps.joint import judge_card
@@ -101,9 +102,10 @@ class Inspection:
             for e in case.expectations
             if e not in due
         ]
-        notes = (
-            result.notes if finished else (f"The run stopped at step {outcome.stopped_at}.", *outcome.notes)
-        )
+        notes = result.notes
+        if not finished:
+            lenient = (note for note in notes if note == leniency_note(case))
+            notes = (f"The run stopped at step {outcome.stopped_at}.", *outcome.notes, *lenient)
         return result._replace(case=case, not_observed=(*result.not_observed, *unseen), notes=notes)
 
 
