@@ -35,6 +35,7 @@ _WAIT_SECONDS, _CLOSING_SECONDS, _FLUSH_SECONDS = 5, 0.5, 0.1
 _LOG_SUFFIXES = ("-wal", "-shm", "-journal")  # of the files that SQLite keeps beside an image
 _LOG_BYTES = 2 * 2**20  # the write-ahead log is folded in at about this size, with two flushes to the disk
 _COMMIT_BYTES = 700  # of the log, on average, beside the data
+_ROW_BYTES = 50  # of a write in the journal, beside its data; deleting fills the log as writing does
 _TERMINAL = Writer.TERMINAL
 # In its place, which writes one page where a REPLACE writes three.
 _SET_SQN = "INSERT INTO sqn VALUES (?, ?) ON CONFLICT (application) DO UPDATE SET slots = excluded.slots"
@@ -191,7 +192,8 @@ class Image(Journal):
         with suppress(StorageError):  # a card with a full disk can still be read
             self._commit("INSERT INTO traffic VALUES (?, ?)", chunk, len(chunk.data))
             if chunk.position > TRAFFIC_BYTES:
-                self._commit("DELETE FROM traffic WHERE position < ?", (chunk.position - TRAFFIC_BYTES,))
+                oldest = chunk.position - TRAFFIC_BYTES
+                self._commit("DELETE FROM traffic WHERE position < ?", (oldest,), len(chunk.data))
 
     def _keep_first_read(self, path: FilePath) -> None:
         with suppress(StorageError):
@@ -249,6 +251,7 @@ class Image(Journal):
         count = (len(self._sizes) + 1) // 2
         with self._lock, _storing(self.path), _transaction(self._db):
             image_format.forget(self._db, count)
+        self._logged += sum(self._sizes[:count]) + count * _ROW_BYTES
         del self._sizes[:count]
         self._bytes = sum(self._sizes)
 
