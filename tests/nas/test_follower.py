@@ -136,6 +136,11 @@ def test_5g_needs_the_supi_and_hides_part_of_an_initial_message(by_eap):
     whole = air.follower.read(data, uplink=True).message
     assert (whole.tai, whole.partial, whole.mac) == (SAMPLES_5G["tai"], False, OK)
 
+    air.context.kasme = bytes(32)  # a handover brings a new K_AMF, and then also counts from 0
+    assert air.reject()[1] is BAD
+    air.context.downlink_count = 1
+    assert [air.reject()[1] for _ in range(4)] == [UNCHECKED] * 4
+
 
 def test_a_receiver_refuses_a_replay():
     sender, receiver = (SecurityContext(1, KASME, 255, 0, 0x11) for _ in range(2))

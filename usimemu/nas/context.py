@@ -6,12 +6,14 @@ derived the same key and has not seen the COUNT.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from usimemu.auth.kdf import derive_nas_encryption_key, derive_nas_integrity_key
 from usimemu.nas.messages import Header, Message, Protection
 
+NO_KSI = 7
 EEA0_EIA2 = 0x02  # null ciphering, so that a capture can be read
 
 
@@ -25,6 +27,12 @@ class SecurityContext:
     downlink_count: int = 0
     algorithms: int = EEA0_EIA2
     five_g: bool = False
+
+    @classmethod
+    def from_tags(cls, values: Mapping[int, bytes], *, five_g: bool) -> SecurityContext | None:
+        """As a card stores it (TS 31.102 4.2.92, 4.4.11.4). None if it is marked as invalid."""
+        ksi, up, down, algorithms = (int.from_bytes(values[tag], "big") for tag in (0x80, 0x82, 0x83, 0x84))
+        return None if ksi == NO_KSI else cls(ksi, values[0x81], up, down, algorithms, five_g)
 
     def protect(self, message: Message, header: Header, *, uplink: bool) -> Message:
         count = self.next_count(uplink)

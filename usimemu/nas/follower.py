@@ -5,7 +5,7 @@ A MAC is `bad` only under a context that is known to be the one in use. Anything
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from usimemu.auth import kdf
 from usimemu.coding.identities import Imsi, Plmn
 from usimemu.errors import InputError
 from usimemu.nas import decoder
-from usimemu.nas.context import SecurityContext
+from usimemu.nas.context import NO_KSI, SecurityContext
 from usimemu.nas.keyring import Agreed, Keyring
 from usimemu.nas.messages import AUTHENTICATION, Check, Layer, Message, Name, Protection
 from usimemu.nas.sealed import Sealed
@@ -22,7 +22,7 @@ from usimemu.nas.sealed import Sealed
 __all__ = ["Follower", "Keyring", "Read"]
 
 _KEPT = 8  # contexts, and networks that a capture has named
-_CIPHER_BITS, _NO_KEY = 0x70, 7
+_CIPHER_BITS = 0x70
 _CHALLENGES, _ANSWERS, _FAILURES = map(frozenset, zip(*AUTHENTICATION.values(), strict=True))
 
 
@@ -63,12 +63,17 @@ class _Held:
                     return protection
         return None
 
+    def counts_anew(self, sealed: Sealed, directions: Iterable[bool]) -> bool:
+        """As after a handover with a new K_AMF, which no NAS message announces (TS 33.501 6.9.2.3.3)."""
+        counts = (self.guesses[0].next_count(uplink) % sealed.modulus for uplink in directions)
+        return sealed.sequence <= 1 and all(sealed.sequence < count for count in counts)
+
 
 @dataclass
 class _System:
     """EPS or 5GS."""
 
-    held: list[_Held] = field(default_factory=lambda: [_Held(_NO_KEY)])  # the first is in use
+    held: list[_Held] = field(default_factory=lambda: [_Held(NO_KSI)])  # the first is in use
     challenges: dict[int | None, _Challenge] = field(default_factory=dict)  # by KSI, until taken into use
 
     def use(self, held: _Held) -> None:
@@ -205,6 +210,8 @@ class Follower:
                     system.use(held)
                     return decoder.read_sealed(sealed, protection, direction), direction
         held = system.held[0]
+        if sealed.five_g and held.is_sure and not deciphered and held.counts_anew(sealed, directions):
+            system.use(held := _Held(held.ksi, held.mapped, held.algorithms))
         mac = Check.BAD if held.is_sure and not deciphered else Check.UNCHECKED
         is_plain = held.algorithms is not None and not held.algorithms & _CIPHER_BITS
         if is_plain or not sealed.is_ciphered:

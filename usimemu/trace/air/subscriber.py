@@ -10,7 +10,7 @@ from usimemu.auth.credentials import Credentials
 from usimemu.card.model import CardData
 from usimemu.coding.identities import Imsi
 from usimemu.errors import InputError
-from usimemu.files.codecs.keys import EPSNSC, NO_KEY
+from usimemu.files.codecs.keys import EPSNSC
 from usimemu.files.codecs.supi import SupiNai
 from usimemu.files.lookup import find
 from usimemu.nas.context import SecurityContext
@@ -52,11 +52,8 @@ def subscriber_of(
     keys = Keyring(*credentials, *filter(None, (card.credentials for card in cards)))
     for name, five_g in _IS_5G.items():
         for values in map(EPSNSC.values, held(name)):  # that of 5GS only has a tag more
-            ksi, up, down, algorithms = (
-                int.from_bytes(values[tag], "big") for tag in (0x80, 0x82, 0x83, 0x84)
-            )
-            if ksi != NO_KEY:
-                keys.contexts.append(SecurityContext(ksi, values[0x81], up, down, algorithms, five_g))
+            if context := SecurityContext.from_tags(values, five_g=five_g):
+                keys.contexts.append(context)
     imsis = [each for each in map(Imsi.from_bytes, held("EF_IMSI")) if not each.problem]
     later = tuple(map(Imsi.from_bytes, held("EF_IMSI", inserted)))
     keys.supis += map(str, imsis)
