@@ -59,9 +59,10 @@ def replay_command(
     as_json: bool,
     show_secrets: bool,
 ) -> None:
-    """Send a trace's commands to a card, and list the answers that differ. Exit status 1 if any does.
+    """Send a trace's commands to a card, and compare the answers.
 
-    Of an image it uses a copy. A physical card gets only commands that read, unless you allow more.
+    Exit status 1 if any differs. Of an image it uses a copy. A physical card gets only commands that read,
+    unless you allow more.
 
     \b
     Example:

@@ -221,3 +221,9 @@ def test_a_resumed_card_has_its_selection_again(path):
 def test_an_application_that_was_looked_for_in_vain_is_no_second_one(path):
     lines = "00a4040c07a000000087100b 6a82\n00a4040c07a0000000871002 9000\n00a4000c026f7b 9000"
     assert shown(path(lines))[-1]["file"] == "EF_FPLMN"
+
+
+@pytest.mark.parametrize(("fid", "file"), [("0x6F07", "EF_IMSI"), ("", None)])
+def test_crsm_never_takes_the_file_of_the_request_before(path, fid, file):
+    log = path(f'{CRSM}AT+CRSM=176,{fid},0,0,9\n+CRSM: 144,0,"080910101032547698"\n')
+    assert json.loads(usimemu("trace", "show", "--json", log).stdout)["records"][-1]["file"] == file

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 
 from usimemu.coding.apdu import Ins
 from usimemu.coding.path import CURRENT_ADF_ID, DF_GSM, DF_TELECOM, MF, MF_ID, USIM, FilePath
@@ -12,7 +11,9 @@ from usimemu.trace.exchange import Selection
 from usimemu.trace.logs.log import Log
 
 _TOKEN = re.compile(
-    r"\+(CSIM|CRSM) ?([=:]) *(\d+(?: *, *(?:\\?\"[0-9a-f ]*\\?\"|[0-9a-f]*))*)|\b(ERROR)\b", re.IGNORECASE
+    r"\+(CSIM|CRSM) ?([=:]) *((?:0x\w+|\d+)(?: *, *(?:\\?\"[0-9a-f ]*\\?\"|(?:0x)?[0-9a-f]*))*)"
+    r"|\b(ERROR)\b",
+    re.IGNORECASE,
 )
 _DEFAULTS = (USIM, MF, DF_GSM, DF_TELECOM)  # where a modem looks for a file that is given with no path
 _IN_CLASS_80 = (Ins.STATUS, Ins.RETRIEVE_DATA, Ins.SET_DATA)
@@ -30,8 +31,10 @@ class AtLog(Log):
         used = False
         for match in _TOKEN.finditer(line):
             self.stamp(line[: match.start()])
-            with suppress(ValueError, OverflowError):  # a line that the modem will have refused too
+            try:
                 used |= self._token(*match.groups())
+            except (ValueError, OverflowError):  # what answers it is no answer to the request before
+                self.end()
         return used
 
     def _token(self, name: str | None, sign: str | None, text: str | None, error: str | None) -> bool:
@@ -57,11 +60,11 @@ class AtLog(Log):
     def _restricted(self, values: list[str]) -> None:
         """Its GET RESPONSE gives a file's header, as SELECT does."""
         values += [""] * 7
-        ins, fid, p1, p2, p3 = (int(value or "0") for value in values[:5])
+        ins, fid, p1, p2, p3 = (int(value or "0", 16 if "x" in value.lower() else 10) for value in values[:5])
         data, path, name = bytes.fromhex(values[5]), bytes.fromhex(values[6]), fid.to_bytes(2, "big")
         command = bytes([0x80 if ins in _IN_CLASS_80 else 0, ins, p1, p2, len(data) or p3]) + data
         self.end()
-        if fid and ins != Ins.STATUS:
+        if ins != Ins.STATUS:
             self.add(Selection(_candidates(fid, path), self.time))
         self.ask(bytes([0, Ins.SELECT, 0, 4, 2]) + name if ins == Ins.GET_RESPONSE else command)
 
@@ -71,6 +74,8 @@ def _candidates(fid: int, path: bytes) -> tuple[FilePath, ...]:
     ids = [each for each in ids if each not in (MF_ID, fid)]
     if fid in (MF_ID, CURRENT_ADF_ID):
         return (MF if fid == MF_ID else USIM,)
+    if not fid:
+        return ()
     if ids[:1] == [CURRENT_ADF_ID]:
         return (USIM.child(*ids[1:], fid),)
     if path and (not ids or ids[0] >> 8 == 0x7F):
