@@ -53,7 +53,7 @@ class _Card(NamedTuple):
 )
 @card_option
 @click.option(
-    "--trace", metavar="FILE", type=PATH, help="Judge a text trace or a GSMTAP capture in place of a card."
+    "--trace", metavar="FILE", type=PATH, help="Judge a capture, a text trace or a log in place of a card."
 )
 @click.option(
     "--nas",

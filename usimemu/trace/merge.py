@@ -13,6 +13,7 @@ from typing import NamedTuple
 from usimemu.coding.identities import Imsi
 from usimemu.coding.text import counted
 from usimemu.nas.keyring import Keyring
+from usimemu.nas.messages import PROCEDURES
 from usimemu.trace.air.clocks import offsets
 from usimemu.trace.air.copies import join_copies
 from usimemu.trace.air.mes import Population
@@ -24,6 +25,7 @@ from usimemu.trace.exchange import Exchange, Logged, Reset
 from usimemu.trace.reader import Progress, Warn
 from usimemu.trace.spool import Spool
 from usimemu.trace.timeline import (
+    AirMessage,
     CardExchange,
     CardReset,
     Event,
@@ -31,7 +33,11 @@ from usimemu.trace.timeline import (
     RecordingBegan,
     RecordingEnded,
     Released,
+    Unreadable,
+    Vantage,
 )
+
+_SEARCH = 120  # seconds for which an ME may leave its card alone before its first request
 
 
 class Seen(NamedTuple):
@@ -67,10 +73,13 @@ class Merger:
 
     def of_one(self) -> Iterator[Seen]:
         """The traffic of our ME. Every file has been read before the first of it is given."""
-        return self._ours(self._tagged(needs_air=True), or_all=False)
+        return self._ours(self._tagged(needs_air=True), or_all=False, warily=True)
 
-    def _ours(self, tagged: Iterable[_Tagged], *, or_all: bool) -> Iterator[Seen]:
-        """Whose a connection is, and whether there are other MEs, may show only at the end."""
+    def _ours(self, tagged: Iterable[_Tagged], *, or_all: bool, warily: bool = False) -> Iterator[Seen]:
+        """Whose a connection is, and whether there are other MEs, may show only at the end.
+
+        `warily`: a request of an ME that the network does not seem to know either stays, as unreadable.
+        """
         population, doubtful = self._population, 0
         with closing(Spool[_Tagged]()) as spool:
             spool.extend(tagged)
@@ -83,6 +92,8 @@ class Merger:
                     yield Seen(time, item, me.imsi if me else None)
                 elif me in choice.doubtful and not isinstance(item, Released):
                     doubtful += 1
+                    if warily and not me.was_accepted and (request := _of_nobody(item)):
+                        yield Seen(time, request)
         if doubtful:
             self._warn(
                 f"left out {counted(doubtful, 'message')} of MEs that give no IMSI, "
@@ -134,12 +145,21 @@ class Merger:
             follows = any(
                 marks[first].vantages == marks[each].vantages for each in timed if each not in group
             )
-            if number and not (meets or follows):
+            is_card = all(marks[each].vantages <= {Vantage.CARD} for each in group)
+            is_near = any(start <= its_end and its_start <= end + _SEARCH for its_start, its_end in others)
+            if is_card and others and not (is_near or follows):
+                first.adrift = True
+                self._warn(
+                    f"{first.path} shares no RAND with the other files, and is on another clock; "
+                    "it is read as a trace with no times"
+                )
+            elif number and not (meets or follows or self.recordings[0].adrift):
                 self._warn(
                     f"{first.path} shares no RAND with the other files, and its times do not meet theirs; "
                     "its clock is taken as it is"
                 )
-        self._start = min(spans, default=(0.0, 0.0))[0]
+        placed = (span for group, span in zip(groups, spans, strict=True) if not next(iter(group)).adrift)
+        self._start = min(placed, default=(0.0, 0.0))[0]
 
     def _placed(self, recording: Recording, needs_air: bool) -> Iterator[Item]:
         """A trace with no times is placed by its challenges: what follows one gets that one's time."""
@@ -165,6 +185,14 @@ def read_timeline(
             ended.append(RecordingEnded(end, str(recording.path), vantage))
     events = filter(None, map(_event, chain(first, traffic)))
     yield from heapq.merge(sorted(began, key=_time), events, sorted(ended, key=_time), key=_time)
+
+
+def _of_nobody(item: Logged | Event) -> Unreadable | None:
+    procedure = PROCEDURES.get(item.message.name) if isinstance(item, AirMessage) else None
+    if not (isinstance(item, AirMessage) and procedure and procedure.complete):
+        return None
+    why = f"nothing tells which ME sent this {item.message.label}"
+    return Unreadable(item.at, True, why, item.cell, None, item.source, item.frame)
 
 
 def _event(seen: Seen) -> Event | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from usimemu.coding.identities import Guti, Lai, Rai
+from usimemu.coding.identities import Guti, Imsi, Lai, Rai
 from usimemu.coding.identities_5g import Guti5g
 from usimemu.conformance.case import Case
 from usimemu.conformance.steps.patterns import OneOf
@@ -32,18 +32,23 @@ class Allocations:
     def __init__(self, case: Case) -> None:
         self._values = case.values
         self._held = dict(_on_card(case))  # what the ME would hold by now, had the network kept to the case
+        self._imsis = {Imsi.from_bytes(own.data) for path in find("EF_IMSI") if (own := case.card.read(path))}
         self._actual: dict[tuple[str, object], object] = {}
         self.by_step: dict[int, dict[str, str]] = {}
 
-    def follow(self, step: int, message: Message, planned: Mapping[str, Any]) -> list[str]:
-        """Take note of what `message` allocates. It gives the elements that no named value stands for."""
+    def follow(self, step: int, message: Message, planned: Mapping[str, Any] | None) -> list[str]:
+        """Take note of what `message` allocates. It gives the elements that no named value stands for.
+
+        `planned` is None where no step takes the message, so that the case's ME stays in its area.
+        """
         nameless = []
         for element in FILES:
             actual = getattr(message, element)
             key = (element, message.layer is Layer.FGMM)
             if actual is None and not (element == "signature" and message.ptmsi):
                 continue
-            own = planned.get(element) or (None if element in _AREAS else self._held.get(key))
+            moves = planned is not None and element in _AREAS
+            own = (planned or {}).get(element) or (None if moves else self._held.get(key))
             if own is None:
                 nameless += [element] if element not in (*_AREAS, "signature") else []
                 continue
@@ -60,6 +65,19 @@ class Allocations:
     def is_of_card(self, request: Message) -> bool:
         """Whether a first request carries an identity that the case's card starts with."""
         return any(getattr(request, element) == own for (element, _), own in self._held.items())
+
+    def is_alien(self, request: Message) -> bool:
+        """Whether it carries one that the case's card does not start with, as another card would."""
+        if request.imsi:
+            return request.imsi not in self._imsis
+        found = ((element, getattr(request, element)) for element in ("guti", "tmsi", "ptmsi"))
+        is_5g = request.layer is Layer.FGMM
+        return any(value and value != self._held.get((element, is_5g)) for element, value in found)
+
+    def is_kept(self, message: Message, element: str, own: object) -> bool:
+        """A network may leave out an identity that the ME has already."""
+        held = self._held.get((element, message.layer is Layer.FGMM))
+        return element not in _AREAS and own is not None and own == held and not getattr(message, element)
 
     def actual(self, element: str, own: object) -> object:
         """What stands on this network for a value of the case."""

@@ -69,8 +69,11 @@ class CardWatch:
         self.was_prepared = bool(self._as_initial) and not unlike
         return unlike
 
-    def follow(self, event: CardReset | CardExchange) -> bool | None:
-        """True if it shows an ME starting, and False if stopping. A reader also resets an idle card."""
+    def follow(self, event: CardReset | CardExchange, *, timed: bool) -> bool | None:
+        """True if it shows an ME starting, and False if stopping. A reader also resets an idle card.
+
+        Unless `timed`, a session that comes before the ME's first request may really be a later one.
+        """
         if isinstance(event, CardReset):
             self._tracker.reset()
             self._signs.reset()
@@ -104,7 +107,8 @@ class CardWatch:
                 self._state = _State.SELECTED
             return None
         self.starts += 1
-        self._own.clear()
+        if timed:
+            self._own.clear()
         return True
 
     def _observe(self, seen: Observation, time: float) -> None:

@@ -85,6 +85,9 @@ class Pace(NamedTuple):
     def seconds(self, stated: float) -> float:
         return stated * (self.scale or 1)
 
+    def of_me(self, measured: float) -> float:
+        return measured / (self.scale or 1)
+
     def judge(self, took: float, least: float, most: float, *, may_be_late: bool) -> Verdict:
         """No radio runs fast, so early is wrong. Late may be a slow radio, or a request that was lost."""
         if self.seconds(least) - INSTANT <= took <= self.seconds(most) + INSTANT:

@@ -10,6 +10,7 @@ from usimemu.conformance.steps import exchanges
 from usimemu.conformance.steps.actions import ByHand, Page, Power, Receive, SetCells, Silence, Wait
 from usimemu.conformance.steps.moves import Move, among, on_cells, quiet_words
 from usimemu.conformance.steps.outcome import Doubt
+from usimemu.conformance.steps.requests import check_request
 from usimemu.conformance.steps.scene import SEARCH_TIME, Scene
 from usimemu.conformance.steps.schedule import OFF, QUICKEST_HAND, Quiet, Schedule
 from usimemu.conformance.steps.traffic import DETACHES, INSTANT, REQUESTS, SHORTEST_BAR, Heard, Item, Sign
@@ -100,15 +101,29 @@ class Gap:
         if schedule.disordered and schedule.sure and took > scene.pace.seconds(self.wanted.within):
             reason = f"it came only after {took:.0f} s, and the steps before it were not kept"
             self.findings.unsure(self.closing.step, reason)
-        exchanges.check_request(scene, self.closing, self.wanted, heard, schedule.time, sure=schedule.sure)
+        check_request(scene, self.closing, self.wanted, heard, schedule.time, sure=schedule.sure)
 
     def _leave(self, heard: Heard, what: str) -> NoReturn:
+        """A switch-off that nothing has dated may be still to come, and so its checkpoint too."""
+        scene = self.scene
+        if self.schedule.off_since is None and (offs := self.schedule.left(*OFF)):
+            reason = f"{what} before the switch-off of step {self.findings.number(self.moves[offs[0]].step)}"
+            self.findings.card_doubts["early"] = Doubt(reason, None, self.moves[offs[0]].step)
         self.schedule.reach_what_is_over(heard.time)
-        self.findings.left(self.scene.step, f"{what}, where {self._due()}")
+        self.findings.left(scene.step, f"{what}, where {self._due()}")
+
+    def _detaches_itself(self, heard: Heard, *, fits: bool) -> bool:
+        """As a phone does to change its APN. It then stays on, and registers anew."""
+        is_asked = fits and self.wanted and not self.wanted.elements.get("switch_off")
+        if self.scene.told or is_asked or self.schedule.off_since is not None:
+            return False
+        return heard.message.name in DETACHES and self.scene.traffic.is_registered
 
     def _due(self) -> str:
         if isinstance(self.action, Page):
-            return f"the network should have sent {exchanges.paging_words(self.action)}"
+            shown = self.scene.recordings.has(Vantage.NETWORK, Vantage.AIR)
+            hint = "" if shown else "; an ME's log shows paging only if it holds RRC"
+            return f"the network should have sent {exchanges.paging_words(self.action)}{hint}"
         if isinstance(self.action, Receive):
             return f"the case waits for {self.action.name.value}{on_cells(self.action.cells)}"
         return (
@@ -119,6 +134,8 @@ class Gap:
         scene, schedule, time = self.scene, self.schedule, heard.time
         restarts = bool(schedule.start and schedule.left(Power.ON) and schedule.off_since is None)
         fits &= not (restarts and scene.told)
+        if self._detaches_itself(heard, fits=fits):
+            self._leave(heard, f"the ME sent {scene.named(heard)} of its own accord")
         if heard.hasty and (not fits or (restarts and scene.recordings.has(Vantage.CARD))):
             scene.blame_unasked(heard, scene.step)
         if heard.repeats and not fits:

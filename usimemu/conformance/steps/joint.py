@@ -88,7 +88,7 @@ def judge_captures(
     def warn_once(text: str) -> None:
         if text not in warned:
             warned.add(text)
-            warn(text)
+            warn(text.replace(str(journal), "the image's journal") if journal else text)
 
     with _journal_as_trace(snapshot, script) as journal:
         paths = [*captures.paths, *filter(None, (trace, journal))]
@@ -115,6 +115,9 @@ def judge_captures(
         result = result._replace(steps=tuple(_excused(step, why) for step in result.steps))
     if card is None and has_commands:
         note = "The capture also holds the card's traffic. Give it as --trace too, to have the card judged."
+        result = result._replace(notes=(*result.notes, note))
+    if card is None and any(step.verdict is Verdict.FAIL for step in result.steps):
+        note = "The card is taken to have been prepared for the case; its trace would show that."
         result = result._replace(notes=(*result.notes, note))
     return result._replace(source=source)
 

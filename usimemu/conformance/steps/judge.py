@@ -24,6 +24,7 @@ from usimemu.conformance.steps.demands import Pace
 from usimemu.conformance.steps.gaps import Gap
 from usimemu.conformance.steps.moves import Move, among, on_cells, quiet_words
 from usimemu.conformance.steps.outcome import StepChecked, StepsOutcome, StopError
+from usimemu.conformance.steps.requests import check_request
 from usimemu.conformance.steps.scene import BY_NETWORK, ON_S1AP, SEARCH_TIME, Scene, Waiting
 from usimemu.conformance.steps.script import Script
 from usimemu.conformance.steps.traffic import INSTANT, REQUESTS, Heard, Sign
@@ -253,7 +254,7 @@ class StepJudge(_Judge):
         while heard := (yield from self._traffic.next(began + scene.pace.seconds(wanted.within) + slack)):
             assert isinstance(heard, Heard)
             if heard.fits(wanted) or (scene.exact and heard.is_like(wanted)):
-                return exchanges.check_request(scene, move, wanted, heard, began, sure=True)
+                return check_request(scene, move, wanted, heard, began, sure=True)
             if not self._is_notable(heard):
                 scene.ignore(heard)
             elif not scene.put_off(heard, wanted):

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Generator, Mapping, Sequence
 from itertools import dropwhile, takewhile
 from pathlib import Path
 from typing import Any, NoReturn
 
+from usimemu.coding.apdu import Ins
 from usimemu.conformance.steps.actions import (
     Answer,
     Authenticate,
@@ -48,6 +50,7 @@ Waiting = Generator[None, None, None]  # a check; it yields whenever it needs mo
 
 SEARCH_TIME = 90  # seconds that a real ME may need beyond a step's own, to start and to find a cell
 ON_S1AP = "the silence rests on S1AP or NGAP alone, and a base station can lose a request"
+RECORD_ON = "record for longer, or say with --ran-on how long the recording went on after its last packet"
 BY_NETWORK = (Answer, Authenticate, SecurityMode, Send, Page)
 KEY_FILES = ("EF_Kc", "EF_KcGPRS", "EF_Keys", "EF_KeysPS", "EF_EPSNSC", "EF_5GS3GPPNSC", "EF_5GAUTHKEYS")
 _AUTHENTICATED = (Name.AUTH_RESPONSE, Name.AUTH_CIPHERING_RESPONSE)
@@ -55,6 +58,11 @@ _ALLOCATING = (
     *(Name.LU_ACCEPT, Name.ATTACH_ACCEPT, Name.RAU_ACCEPT, Name.TAU_ACCEPT, Name.REGISTRATION_ACCEPT),
     *(Name.TMSI_REALLOCATION_COMMAND, Name.PTMSI_REALLOCATION_COMMAND, Name.GUTI_REALLOCATION_COMMAND),
     Name.CONFIGURATION_UPDATE_COMMAND,
+)
+_ACKNOWLEDGING = (
+    *(Name.ATTACH_COMPLETE, Name.RAU_COMPLETE, Name.TAU_COMPLETE, Name.REGISTRATION_COMPLETE),
+    *(Name.TMSI_REALLOCATION_COMPLETE, Name.PTMSI_REALLOCATION_COMPLETE, Name.GUTI_REALLOCATION_COMPLETE),
+    Name.CONFIGURATION_UPDATE_COMPLETE,
 )
 
 
@@ -82,6 +90,7 @@ class Scene:
         self.keys_proven = played  # a MAC of the network's has shown that ours are its keys
         self.now = -math.inf
         self._has_asked = False
+        self._unacknowledged: Counter[Layer] = Counter()  # the network's messages that may allocate
 
     @property
     def step(self) -> int:
@@ -91,6 +100,10 @@ class Scene:
     def knows_card(self) -> bool:
         """Whether the ME is known to have found the case's card."""
         return self.told or self.card.was_prepared
+
+    @property
+    def _card_is_timed(self) -> bool:
+        return self.played or self.recordings.has(Vantage.CARD)
 
     def named(self, heard: Heard) -> str:
         """Of cells that share an area, it names those that are due on the air."""
@@ -117,7 +130,8 @@ class Scene:
             case AirMessage():
                 self._hear(event)
             case CardReset() | CardExchange():
-                on, settings = self.card.follow(event), self.script.settings
+                self._check_cover(event)
+                on, settings = self.card.follow(event, timed=self._card_is_timed), self.script.settings
                 sleeps = self.is_on and (settings.active_time is not None or settings.edrx is not None)
                 if on is not None and not (self.told or sleeps) and self.recordings.has(Vantage.CARD):
                     self._sign(time, on)
@@ -161,6 +175,7 @@ class Scene:
         if heard.is_request and not (heard.is_farewell or self._has_asked or self.exact):
             self._has_asked = True
             self._check_start(heard)
+        self._check_allocation_was_seen(heard)
         if heard.barred:  # wherever the recording began
             self.findings.doubts.pop("late", None)
         if not event.uplink and event.mac:
@@ -183,6 +198,26 @@ class Scene:
         else:
             self.is_on = True if heard.is_request and not heard.is_farewell else self.is_on
             self.traffic.queue.append(heard)
+
+    def _check_cover(self, event: CardReset | CardExchange) -> None:
+        if self.told or not (self.last and self.traffic.is_registered and self.recordings.has(Vantage.CARD)):
+            return
+        is_write = isinstance(event, CardExchange) and event.command[1] == Ins.UPDATE_BINARY
+        if is_write and not self.recordings.cover(self.last.time, event.at.time):
+            self._doubt_identities(f"the capture ends while the ME is registered; {RECORD_ON}")
+
+    def _check_allocation_was_seen(self, heard: Heard) -> None:
+        name, layer = heard.message.name, heard.message.layer
+        if heard.is_request:
+            self._unacknowledged.pop(layer, None)
+        self._unacknowledged[layer] += (name in _ALLOCATING) - (name in _ACKNOWLEDGING)
+        if self._unacknowledged[layer] < 0 and not self.played:
+            self._doubt_identities(f"the capture lacks the message that {self.named(heard)} answers")
+
+    def _doubt_identities(self, reason: str) -> None:
+        """The network may have allocated one out of sight."""
+        for element, files in FILES.items():
+            self.findings.card_doubts.setdefault(element, Doubt(reason, files, self.step))
 
     def ahead(self) -> Sequence[Move]:
         """The moves up to the network's next, or through the ME's next."""
@@ -216,9 +251,9 @@ class Scene:
             reason = f"the network authenticated the ME at step {self.findings.number(self.step)}"
             doubt = Doubt(f"{reason}, where the case does not", KEY_FILES, self.step)
             self.findings.card_doubts["keys"] = doubt
-        self.allocate(item, {})
+        self.allocate(item, None)
 
-    def allocate(self, heard: Heard, planned: Mapping[str, Any]) -> None:
+    def allocate(self, heard: Heard, planned: Mapping[str, Any] | None) -> None:
         if heard.message.name in _ALLOCATING and not heard.event.uplink:
             for element in self.allocations.follow(self.step, heard.message, planned):
                 reason = f"the network allocated a {element} for which the case has no named value"
@@ -243,6 +278,8 @@ class Scene:
         offence = self.card.offences.get(id(rule))
         if not self.card.used:
             self.findings.unobserved.add(move.step)
+        elif offence and not self._card_is_timed:
+            self.findings.unsure(move.step, f"{offence.text}, and the trace has no times that tell when")
         elif offence and offence.time <= until:
             self.findings.failed(move.step, offence.text)
         else:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from usimemu.conformance.steps.actions import ByHand, Power, SetCells, Silence, Unwritten, Wait
 from usimemu.conformance.steps.moves import Move, among, quiet_words, with_areas
 from usimemu.conformance.steps.outcome import Doubt
-from usimemu.conformance.steps.scene import ON_S1AP, Scene
+from usimemu.conformance.steps.scene import ON_S1AP, RECORD_ON, Scene
 from usimemu.conformance.steps.traffic import INSTANT, Sign
 from usimemu.nas.cells import Cell, Level
 from usimemu.trace.timeline import CellSeen, CellsSet, Vantage
@@ -22,7 +22,6 @@ OFF = (Power.OFF, Power.CUT)
 QUICKEST_HAND = 5  # seconds in which nobody restarts an ME or swaps a cell
 _START_OF_LAB = 20  # seconds in which base stations are set up before the case, whether or not they are heard
 _SHUTDOWN = 10  # seconds before a sign of switch-off, in which an ME may already save its state
-_RECORD_ON = "record for longer, or say with --ran-on how long the recording went on after its last packet"
 
 
 class Quiet(NamedTuple):
@@ -192,7 +191,7 @@ class Schedule:
             findings.unsure(step, f"{should}, but after {max(time - start, 0):.0f} s {what}")
         elif covered + INSTANT < end:
             findings.unsure(
-                step, f"{should}, but the evidence covers {max(covered - start, 0):.0f} s; {_RECORD_ON}"
+                step, f"{should}, but the evidence covers {max(covered - start, 0):.0f} s; {RECORD_ON}"
             )
         elif doubt := findings.doubts.get("unread"):
             findings.unsure(step, f"{should}, but {doubt.reason}")

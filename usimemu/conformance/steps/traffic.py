@@ -192,6 +192,10 @@ class Traffic:
         self._t3519 = -math.inf  # when it expires
         self._sucis: deque[Suci] = deque(maxlen=_MOST_KEPT)
 
+    @property
+    def is_registered(self) -> bool:
+        return bool(self._registered)
+
     def next(self, deadline: float) -> Generator[None, None, Item | None]:
         """The next item, or None once the deadline has passed without one."""
         self.deadline = deadline

@@ -12,7 +12,7 @@ from usimemu.coding.identities import Imsi
 from usimemu.errors import InputError
 from usimemu.nas.decoder import UNREAD, decode
 from usimemu.nas.follower import Follower, Keyring
-from usimemu.nas.messages import Message, Name
+from usimemu.nas.messages import PROCEDURES, Message, Name, Type
 from usimemu.trace.air.connections import Connection
 from usimemu.trace.air.copies import split_header
 from usimemu.trace.air.sightings import Sighting
@@ -26,6 +26,8 @@ _MOST = 4096  # MEs whose keys are kept at a time
 _SIGNERS = 16  # the latest of them, whose keys are tried on a message of nobody known
 _DELETED = 0xFFFFFFFF
 _EF_IMSI, _IMSI_BY_SFI = b"\x6f\x07", b"\x87\x00"
+_AT_SWITCH_ON = (Name.ATTACH_REQUEST, Name.REGISTRATION_REQUEST, Name.LU_REQUEST)
+_ACCEPTS = {procedure.accept for procedure in PROCEDURES.values()}
 
 
 @dataclass(eq=False, slots=True)
@@ -35,6 +37,13 @@ class Me:
     has_our_keys: bool | None = None  # by its RES
     is_released: bool = False  # since its latest message
     same_as: Me | None = None  # once a later message has shown who it is
+    first: int = 0  # the numbers of its first and latest connections
+    last: int = 0
+    claims: bool = False  # it came with a temporary identity
+    came_with_card: bool = False  # and that was the card's
+    may_be_starting: bool = False  # its first message is one that follows a switch-on
+    was_accepted: bool = False
+    was_unread: bool = False  # it may have been given an identity in a message that was not read
 
     def resolved(self) -> Me:
         return self.same_as or self
@@ -84,7 +93,7 @@ class Population:
         cell = next((each.cell for each in copies if each.cell), None)
         number = self._number(sent, [each.connection for each in copies], uplink)
         me = self.owner(number)
-        me.is_released = False
+        me.is_released, me.last = False, max(me.last, number)
         follower = self._followers[me] = self._followers.get(me) or Follower(self._keys)
         imsi = me.imsi or self.imsi
         follower.supi = imsi.digits if imsi else None
@@ -100,6 +109,7 @@ class Population:
             why = "ciphered" if message.name is Name.CIPHERED else message.title
             if uplink is None and message.name not in UNREAD:
                 why = f"{message.label}, whose direction the capture does not tell"
+            me.was_unread |= not uplink
             return Unreadable(at, uplink, why, cell, mac, first.source, first.frame), number
         self._learn(sent.connection, number, message, uplink, read.res_ok)
         is_stripped = sent.plain and sent.carrier[1] != OWN_LOG  # of its security header
@@ -121,7 +131,7 @@ class Population:
     def choose(self, imsi: Imsi | None, later: Iterable[Imsi]) -> Choice | None:
         """Ours, or the ME with `imsi`, also once it has a card of `later`; None if nothing tells.
 
-        One that never gave its IMSI is taken for it only where no other ME is about.
+        One that never gave its IMSI is taken for it only where no other ME is about, and its identity allows.
         """
         everyone = {me.resolved() for me in self._owners}
         unnamed = {me for me in everyone if me.imsi is None}
@@ -153,21 +163,36 @@ class Population:
     def _with_unnamed(self, chosen: set[Me], everyone: set[Me]) -> Choice:
         others = everyone - chosen
         doubtful = {me for me in others if me.imsi is None and me.has_our_keys is not False}
-        return Choice(chosen | doubtful, set()) if doubtful == others else Choice(chosen, doubtful)
+        strangers = set(_strangers(doubtful, chosen))
+        if doubtful == others:
+            return Choice(chosen | doubtful - strangers, strangers)
+        return Choice(chosen, doubtful)
 
     def _number(self, sighting: Sighting, connections: list[Connection], uplink: bool | None) -> int:
         """The first of `connections` decides: an ME's own log is of the ME that the network saw."""
         first = connections[0]
         if first.number is None:
             logged = [self.owner(each.number) for each in connections if each.number is not None]
-            me = self._identified(decode(sighting.data, uplink=uplink), first.s_tmsi)
-            me = me or self._signer(sighting)
-            self._open(first, me or (logged[0] if logged else Me(ours=first.s_tmsi in self._known)))
+            message = decode(sighting.data, uplink=uplink)
+            me = self._identified(message, first.s_tmsi) or self._signer(sighting)
+            self._open(first, me or (logged[0] if logged else self._newcomer(message, first.s_tmsi)))
         assert first.number is not None
         for other in connections[1:]:
             if other.number is None:
                 self._open(other, self.owner(first.number))
         return first.number
+
+    def _newcomer(self, message: Message, s_tmsi: int | None) -> Me:
+        identities = {s_tmsi, *(number for _, number in _temporaries(message))}
+        with_card = not self._known.isdisjoint(identities)
+        return Me(
+            ours=s_tmsi in self._known,
+            first=len(self._owners),
+            claims=any(identities) or message.name is Name.SERVICE_REQUEST,
+            came_with_card=with_card,
+            may_be_starting=message.name in _AT_SWITCH_ON
+            and message.type not in (Type.PERIODIC, Type.MOBILITY),
+        )
 
     def _signer(self, sighting: Sighting) -> Me | None:
         """A MAC tells whose a message is where its identity was given out of sight."""
@@ -199,6 +224,7 @@ class Population:
             if not uplink or (identity[1] and identity not in self._by_temporary):
                 self._by_temporary[identity] = me
         me.ours |= message.rand in self._card_rands
+        me.was_accepted |= message.name in _ACCEPTS
         if res_ok is not None:
             me.has_our_keys = me.has_our_keys or res_ok
 
@@ -207,7 +233,7 @@ class Population:
         if me.imsi and connection.own_log:  # the same ME, with another card
             self._by_imsi.setdefault(imsi, me)
             return me
-        named = self._by_imsi.setdefault(imsi, Me(imsi) if me.imsi else me)
+        named = self._by_imsi.setdefault(imsi, Me(imsi, first=number) if me.imsi else me)
         named.imsi = named.imsi or imsi
         if named is not me and me.imsi is None:
             me.same_as = named
@@ -216,6 +242,17 @@ class Population:
                 self._followers[named] = follower
         self._owners[number] = named
         return named
+
+
+def _strangers(unnamed: set[Me], chosen: set[Me]) -> Iterator[Me]:
+    """Those with an identity that ours cannot have: it brings one only to its first request of all."""
+    if any(me.was_unread for me in chosen):
+        return
+    opening = min(chosen, key=lambda me: me.first)
+    for me in unnamed:
+        may_be_earlier = me.may_be_starting and me.last < opening.first and not opening.came_with_card
+        if me.claims and not may_be_earlier:
+            yield me
 
 
 def _temporaries(message: Message) -> Iterator[tuple[str, int]]:

@@ -25,6 +25,7 @@ class Recording:
         self.path, self._slot = path, slot
         self.offset = 0.0  # from its clock to the timeline's
         self.span: tuple[float, float] | None = None  # None for a trace that has no times
+        self.adrift = False  # nothing ties its clock to the timeline's, so it has no span either
         self.vantages: set[Vantage] = set()
 
     def marks(self, see_card: Callable[[Exchange], None]) -> Marks:
@@ -52,7 +53,9 @@ class Recording:
         file, air = TraceFile(self.path, warn, progress, air=True, slot=self._slot), AirReader(str(self.path))
         now, kinds, lacking = None, file.kinds, None
         for item in file:
-            if item.time is not None:
+            if self.adrift and not isinstance(item, Payload):
+                item = item._replace(time=None)
+            elif item.time is not None:
                 time = item.time + self.offset
                 now = time if now is None else max(now, time)
                 self.span = self.span[0] if self.span else now, now
@@ -64,8 +67,9 @@ class Recording:
                         yield found.time, found
                 except MissingPycrateError as error:
                     lacking = error
-        if file.capture and file.capture.first is not None and file.capture.last is not None:
-            self.span = file.capture.first + self.offset, max(file.capture.last + self.offset, now or 0.0)
+        capture = None if self.adrift else file.capture
+        if capture and capture.first is not None and capture.last is not None:
+            self.span = capture.first + self.offset, max(capture.last + self.offset, now or 0.0)
         self.vantages = air.vantages | ({Vantage.CARD} if Exchange in kinds else set())
         if lacking and (needs_air or Exchange not in kinds):
             raise lacking
