@@ -326,3 +326,8 @@ def test_a_failure_of_commands_leads_with_what_went_wrong_and_repeats_no_step(tm
     (tmp_path / "trace").write_text("002c008110" + "31" * 16 + " 63c9\n")
     text = usimemu("verify", "--expect", "6.1.3", "--trace", tmp_path / "trace", status=1).stdout
     assert text.splitlines()[1].startswith("Cause: expected UNBLOCK PIN") and text.count("step f:") == 1
+
+
+def test_a_run_that_a_lenient_me_stops_names_the_protected_variant():
+    text = usimemu("run", "9.2.1.2.9", "--me", "lenient=yes", status=1).stdout
+    assert "The run stopped" in text and "--variant utran-protected" in text
