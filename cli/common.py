@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -200,3 +201,10 @@ def edit_card(address: CardAddress, pin: bytes | None, refresh: str | None) -> I
     yield CardClient(link)
     if words := link.commit((refresh or "auto").lower()):
         tell(f"{address} is being served; {words}")
+
+
+def ending_signals() -> list[signal.Signals]:
+    """Those after which a server must tidy up."""
+    hang_up = getattr(signal, "SIGHUP", None)  # which Windows lacks, and nohup has us ignore
+    heeded = [hang_up] if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN else []
+    return [signal.SIGINT, signal.SIGTERM, *heeded]

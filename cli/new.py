@@ -66,11 +66,12 @@ def command(
         raise InputError(f"the image would replace {source}, from which it is made; give it another name")
     if case:
         case = for_subscriber(case, personal["imsi"], personal["mnc_length"])
-    data = (
-        case.card.copy()
-        if case and profile is None
-        else load_profile(DEFAULT if profile is None else profile).data
-    )
+    if case and profile is None:
+        data = case.card.copy()
+    else:
+        data, _, warnings = load_profile(DEFAULT if profile is None else profile)
+        for warning in warnings:
+            warn(warning)
     for warning in prepare_data(data, case).warnings if case and profile else ():
         warn(warning)
     personalise(data, **personal)

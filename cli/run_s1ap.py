@@ -22,7 +22,7 @@ from usimemu.card.uicc import Card
 from usimemu.conformance.library import find_case
 from usimemu.conformance.steps.script import Script, playable_script
 from usimemu.errors import InputError, UsimemuError
-from usimemu.serve.sap import SapServer
+from usimemu.serve.sap import SapServer, try_socket
 from usimemu.serve.sap_messages import Dialect
 from usimemu.serve.served import Server
 from usimemu.serve.vpcd import DEFAULT_ADDRESS, VpcdServer
@@ -31,7 +31,7 @@ from usimemu.storage.images.image import Image
 from usimemu.terminal.address import CardAddress
 from usimemu.trace.recorder import Recorder
 
-from .common import parse_host_port
+from .common import ending_signals, parse_host_port
 from .output import tell
 from .run_cards import Access
 from .run_console import Terminal
@@ -108,7 +108,7 @@ def play(
         watched = server = None
         if card and card.image:
             if options.sap:  # a socket that cannot be had is refused before the image is touched
-                _try_socket(options.sap, script)
+                try_socket(options.sap)
             credentials = access.ready_image(card.image, case, keep=is_there(card.image))
             subscription = subscription._replace(credentials=credentials)
             store = stack.enter_context(Image(card.image))
@@ -154,14 +154,6 @@ def _server(card: WatchedCard, options: Options, log: Callable[[str], None]) -> 
     return VpcdServer(card.served, options.vpcd or DEFAULT_ADDRESS, log)
 
 
-def _try_socket(path: Path, script: Script) -> None:
-    server = SapServer(
-        WatchedCard(Card(script.case.card.copy()), "").served, path, Dialect.STANDARD, lambda _: None
-    )
-    server.stop()
-    server.run()
-
-
 @contextmanager
 def _serving(server: Server, live: LiveRun) -> Iterator[None]:
     def serve() -> None:
@@ -184,11 +176,7 @@ def _interruptible(live: LiveRun) -> Iterator[None]:
     def interrupt(*_: object) -> None:
         live.lab.interruption = "the run was interrupted"
 
-    endings = [signal.SIGINT, signal.SIGTERM]
-    hang_up = getattr(signal, "SIGHUP", None)  # or a closed terminal would leave the cells on the air
-    if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN:
-        endings.append(hang_up)
-    before = {number: signal.signal(number, interrupt) for number in endings}
+    before = {number: signal.signal(number, interrupt) for number in ending_signals()}
     try:
         yield
     finally:

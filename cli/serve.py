@@ -22,7 +22,7 @@ from usimemu.conformance.judge import judge
 from usimemu.conformance.library import load_case
 from usimemu.conformance.prepare import prepare_image
 from usimemu.files.lookup import codec_of, full_name, is_secret, path_of
-from usimemu.serve.sap import SapServer
+from usimemu.serve.sap import SapServer, try_socket
 from usimemu.serve.sap_messages import Dialect
 from usimemu.serve.served import ServedCard, Server, Written
 from usimemu.serve.vpcd import DEFAULT_ADDRESS, VpcdServer
@@ -34,6 +34,7 @@ from .common import (
     PATH,
     check_case_is_named,
     choose_card,
+    ending_signals,
     parse_host_port,
     parsed_by,
     show_secrets_option,
@@ -140,7 +141,7 @@ def command(
             recorder = stack.enter_context(open_recorder(trace, gsmtap, show_secrets=show_secrets, warn=warn))
         if case:
             if sap:
-                _try_socket(sap, case)
+                try_socket(sap)
             _start_from(case, image)
         with Image(image) as store:
             on_record = recorder.record if recorder else None
@@ -174,12 +175,6 @@ def _try_rules(rules: list[FaultRule], image: Path, case: Case | None) -> None:
         served.inject(rule)
 
 
-def _try_socket(path: Path, case: Case) -> None:
-    server = SapServer(ServedCard(Card(case.card.copy())), path, Dialect.STANDARD, lambda message: None)
-    server.stop()
-    server.run()
-
-
 def _start_from(case: Case, image: Path) -> None:
     if is_there(image):
         changes, warnings = prepare_image(image, case)
@@ -202,9 +197,7 @@ def _sap_server(served: ServedCard, path: Path, dialect: Dialect) -> Server:
 
 
 def _run(server: Server, image: Path) -> None:
-    hang_up = getattr(signal, "SIGHUP", None)  # which Windows lacks, and nohup has us ignore
-    endings = [hang_up] if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN else []
-    for number in (signal.SIGINT, signal.SIGTERM, *endings):
+    for number in ending_signals():
         signal.signal(number, lambda *_: server.stop())
     tell(f"serving {image}; Ctrl-C stops")
     if sys.platform == "win32":  # there a signal's handler must wait until a socket's call has returned

@@ -74,6 +74,19 @@ def test_profile_1_gives_its_card(folder):
     assert found[:3] == ["63c2", "9000", "9000"] and found[3].startswith("db08a54211d5e3ba50bf")
 
 
+def test_format_1_keeps_a_service_that_format_2_refuses(folder):
+    card = "base: default\nfiles: {EF_UST: {on: [68]}}\n"
+    Path("old.yaml").write_text(f"format: 1\n{card}")
+    Path("new.yaml").write_text(f"format: 2\n{card}")
+    assert "service 68" in usimemu("new", "card.usim", "--profile", "new.yaml", status=2).stderr
+    assert "service 68" in usimemu("new", "card.usim", "--profile", "old.yaml").stderr
+    assert bytes.fromhex(usimemu("read", "EF_UST", "--hex").stdout)[8] & 0x08  # TS 31.102 4.2.8
+    for number, status in ((1, 0), (2, 2)):
+        case = f"format: {number}\nextends: case-1.yaml\ncard: {{files: {{EF_UST: {{on: [68]}}}}}}\n"
+        Path("gba.yaml").write_text(case)
+        usimemu("new", f"{number}.usim", "--case", "gba.yaml", status=status)
+
+
 @pytest.mark.parametrize("variant", ["plain", "other"])
 def test_case_1_runs_and_can_fail(folder, variant):
     usimemu("run", "case-1.yaml", "--variant", variant)

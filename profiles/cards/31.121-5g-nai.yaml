@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: The 5G-NR UICC of TS 31.121 4.10, whose SUPI is a NAI and no IMSI
 base: 31.121-5g
 

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: The 5G-NR UICC of TS 31.121 4.11, with the keys and second contexts of Release 16
 base: 31.121-5g
 

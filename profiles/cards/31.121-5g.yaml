@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: The 5G-NR UICC of TS 31.121 4.9; the ME computes the SUCI
 base: 31.121-default
 

@@ -1,5 +1,5 @@
 # The standard sets no key, algorithm, ICCID or ADM key; those are our choice. PIN1 is disabled.
-format: 1
+format: 2
 description: The default UICC of TS 31.121 4.1
 classes: [uicc]
 directories: [DF_TELECOM, ADF_USIM]

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: The E-UTRAN/EPC UICC of TS 31.121 4.4
 base: 31.121-default
 

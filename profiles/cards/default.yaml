@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: SIM and USIM for 2G to 4G in the test network 001-01, with Milenage
 classes: [uicc, gsm]
 directories: [DF_TELECOM, DF_GSM, ADF_USIM]

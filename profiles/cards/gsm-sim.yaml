@@ -1,6 +1,6 @@
 # The IMSI, EF_LOCI, the key sequence number, the access class and CHV1 are those of TS 51.010-1 clause 27
 # for a 2-digit MNC. Its other default values were not available, so the rest is our choice.
-format: 1
+format: 2
 description: GSM SIM with GPRS, class A0 only, after TS 51.010-1 clause 27
 classes: [gsm]
 directories: [DF_TELECOM, DF_GSM]

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: SIM, USIM and ISIM for 2G to 5G and IMS; the card computes the SUCI
 base: default
 directories: [ADF_ISIM]

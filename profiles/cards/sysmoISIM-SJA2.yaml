@@ -1,5 +1,5 @@
 # Sizes, links, access rules and services are those of a physical card; identities and keys are ours.
-format: 1
+format: 2
 description: Twin of the sysmoISIM-SJA2, with SIM, USIM and ISIM; as shipped, service 124 lacks its data
 model: sysmoISIM-SJA2
 atr: 3B9F96801F878031E073FE211B674A4C753034054BA9

@@ -1,5 +1,5 @@
 # Sizes, links, access rules and services are those of a physical card; identities and keys are ours.
-format: 1
+format: 2
 description: Twin of the sysmoISIM-SJA5 (S17), with SIM, USIM and ISIM
 base: sysmoISIM-SJA2
 model: sysmoISIM-SJA5

@@ -1,5 +1,5 @@
 # Sizes, links, access rules and services are those of a physical card; identities and keys are ours.
-format: 1
+format: 2
 description: Twin of the sysmoUSIM-SJS1, with SIM and USIM
 model: sysmoUSIM-SJS1
 atr: 3B9F96801FC78031A073BE21136743200718000001A5

@@ -1,6 +1,6 @@
 # The key and the IMSI are those that system simulators commonly use with the algorithm of TS 34.108 8.1.2.
 # The file contents of TS 34.108 8.3 were not available, so the rest is our choice.
-format: 1
+format: 2
 description: Test USIM with the XOR algorithm, for UTRAN and E-UTRAN cases
 classes: [uicc]
 directories: [DF_TELECOM, ADF_USIM]

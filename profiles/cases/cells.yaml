@@ -1,6 +1,6 @@
 # The cells and identities of the NAS cases. These values are usimemu's own, not those of TS 36.508:
 # they only keep the relations that the cases state. Change any with --set NAME=VALUE.
-format: 1
+format: 2
 values:
   home: 001-01  # set it together with the IMSI
   imsi: "001010123456789"

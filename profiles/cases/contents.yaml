@@ -1,5 +1,5 @@
 # How `usimemu cases` groups the built-in cases, and the cases of TS 31.121 V18.2.0 that are not built in.
-format: 1
+format: 2
 
 # A case belongs to the first group that names it, or a clause that it is under.
 groups:

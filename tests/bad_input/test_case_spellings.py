@@ -72,7 +72,7 @@ def test_the_script_reads_each_action_that_a_case_may_have():
     assert set(_ActionReader({}, load_case("27.5").card, ())._readers) == set(ACTION_KEYS)
 
 
-@pytest.mark.parametrize(("plain", "odd"), [("  imsi:", "\timsi:"), ("format: 1", "format:\xa01")])
+@pytest.mark.parametrize(("plain", "odd"), [("  imsi:", "\timsi:"), ("format: 2", "format:\xa02")])
 def test_an_invisible_cause_is_named(plain, odd):
     Path("case.yaml").write_text(TEXT.replace(plain, odd, 1), encoding="utf-8")
     assert "use plain spaces" in usimemu("cases", "case.yaml", status=2).stderr

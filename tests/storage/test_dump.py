@@ -206,7 +206,7 @@ def test_unusual_secrets_and_texts_survive(tmp_path, form):
 
 
 @pytest.mark.parametrize("profile", ["lab", "gsm-sim"])
-@pytest.mark.parametrize(("file", "start"), [("a.yaml", "format: 1"), ("a.script", "# A"), ("a.JSON", "{")])
+@pytest.mark.parametrize(("file", "start"), [("a.yaml", "format: 2"), ("a.script", "# A"), ("a.JSON", "{")])
 def test_export_goes_by_the_suffix_and_gives_the_same_card(tmp_path, profile, file, start):
     usimemu("new", "card.usim", "--profile", profile, "--pin", "4321")
     usimemu("export", "-o", file)

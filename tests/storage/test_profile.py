@@ -79,7 +79,7 @@ BOMB = "a: &a [x, x, x, x, x, x, x, x, x]\n" + "".join(
         ("base: default\nfils: {}", "line 2: unknown key 'fils'; did you mean 'files'"),
         ("base: defualt", "did you mean 'default'"),
         ("base: p.yaml", "circle"),
-        ("format: 2", "upgrade usimemu"),
+        ("format: 3", "upgrade usimemu"),
         ("base: default\nfiles:\n  EF_IMSII: 1", "line 3: .*EF_IMSI"),
         ("base: default\nfiles:\n  EF_IMSI: 12", "line 3: .*not an IMSI"),
         ("base: default\nfiles:\n  EF_FPLMN: {hex: 32f41032f420, size: 3}", "need 6 bytes"),

@@ -18,7 +18,7 @@ from usimemu.conformance.values import Values
 from usimemu.errors import InputError, suggestion
 from usimemu.storage.document import Node
 from usimemu.storage.images.format import Preparation
-from usimemu.storage.profiles.loader import Profile, build_profile, built_in_profiles
+from usimemu.storage.profiles.loader import Profile, build_profile, built_in_profiles, is_format_1
 
 if TYPE_CHECKING:
     from usimemu.card.fault_rules import FaultRule
@@ -208,9 +208,9 @@ class CaseFile:
 
     def _profile(self, card: Node) -> Profile:
         """A base that is a file is sought beside the file that names it, and read every time."""
-        base = _entry(card, "base")
-        if base.value not in _built_in_profiles():
-            return build_profile(card, Path(base.source).parent)
+        base, format_1 = _entry(card, "base"), is_format_1(read_document(self.path).entries())
+        if format_1 or base.value not in _built_in_profiles():
+            return build_profile(card, Path(base.source).parent, format_1=format_1)
         if (text := repr(card.plain())) not in _profiles:
             if len(_profiles) >= _MOST_KEPT:
                 _profiles.clear()

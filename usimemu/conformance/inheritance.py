@@ -11,7 +11,7 @@ from usimemu.storage.disk import is_there
 from usimemu.storage.document import Node, load_document
 from usimemu.storage.profiles.loader import PROFILES
 
-FORMAT = 1
+FORMAT = 2
 BUILT_IN = PROFILES / "cases"
 _MOST_FILES = 32
 

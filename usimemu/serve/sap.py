@@ -113,6 +113,12 @@ class SapServer(Server):
             self.log(_LEFT)
 
 
+def try_socket(path: Path) -> None:
+    """Refuse a socket that cannot be had."""
+    _listen(path).close()
+    path.unlink(missing_ok=True)
+
+
 def _listen(path: Path) -> socket.socket:
     """Only this user may connect, since PINs and session keys cross the socket."""
     family = getattr(socket, "AF_UNIX", None)

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/10.1.2
 title: Cause 25 takes a CSG off the allowed list
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "10.1.2"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/10.1.4
 title: A CSG that is selected by hand and rejected stays off the allowed list
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "10.1.4"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/10.1.5
 title: The ME keeps the CSG list itself when the card has none
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "10.1.5"}

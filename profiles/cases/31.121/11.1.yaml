@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/11.1
 title: The EPS security context goes into EF_EPSNSC at the detach
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "11.1"}

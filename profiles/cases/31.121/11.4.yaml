@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/11.4
 title: EF_EPSNSC is left alone while the ME is attached
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "11.4"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/13.4
 title: PSM with the card suspended
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "13.4"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/14.1
 title: eDRX with a card that must stay on
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "14.1"}

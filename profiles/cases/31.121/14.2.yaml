@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/14.2
 title: eDRX refused, so that the card stays on
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "14.2"}

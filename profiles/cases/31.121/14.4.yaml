@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/14.4
 title: eDRX with the card suspended
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "14.4"}

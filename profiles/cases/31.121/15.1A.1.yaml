@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/15.1A.1
 title: EAP-AKA', with the keys of Release 16 stored on the card
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "15.1A.1"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/15.2.4
 title: 5G AKA after the SUPI has changed
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "15.2.4"}

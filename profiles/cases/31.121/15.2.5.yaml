@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/15.2.5
 title: 5G AKA in two PLMNs, one after the other
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "15.2.5"}

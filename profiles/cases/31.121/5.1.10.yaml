@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/5.1.10
 title: The GUTI comes from EF_EPSLOCI, and the new one goes there
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.1.10"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/5.1.5
 title: A long IMSI, a new TMSI and a new key set identifier
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.1.5"}

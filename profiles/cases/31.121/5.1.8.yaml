@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/5.1.8
 title: A new IMSI wipes the GUTI that the ME keeps itself
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.1.8"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/5.3.1
 title: The ME computes the SUCI with the null scheme
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.3.1"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/5.3.8
 title: The 5G-GUTI and the TAI are kept on the card
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.3.8"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/5.3.9
 title: The ME keeps the 5G-GUTI itself when the card has no 5G files
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.3.9"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/5.6.4
 title: A new NAI wipes the 5G-GUTI
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "5.6.4"}

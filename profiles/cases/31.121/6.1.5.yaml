@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/6.1.5
 title: Changing PIN2
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "6.1.5"}

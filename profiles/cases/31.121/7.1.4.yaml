@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/7.1.4
 title: A rejecting PLMN goes onto a full forbidden list, in E-UTRAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.1.4"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/7.2.11
 title: The user's list puts satellite NG-RAN before GERAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.2.11"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/7.2.18
 title: The user's list puts satellite NB-S1 before terrestrial E-UTRAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.2.18"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/7.2.5
 title: The user edits the list of PLMNs, for E-UTRAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.2.5"}

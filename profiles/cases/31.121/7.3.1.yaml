@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/7.3.1
 title: The order of the operator's PLMNs, in GERAN or UTRAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.3.1"}

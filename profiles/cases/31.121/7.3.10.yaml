@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/7.3.10
 title: The order of the operator's PLMNs, in NG-RAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.3.10"}

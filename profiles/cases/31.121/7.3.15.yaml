@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/7.3.15
 title: The user's PLMNs before the operator's, in satellite NB-S1
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.3.15"}

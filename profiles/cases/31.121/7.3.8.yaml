@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/7.3.8
 title: The operator's list puts NB-S1 before GERAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.3.8"}

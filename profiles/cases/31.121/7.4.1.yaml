@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/7.4.1
 title: The periodic search for a better PLMN, in GERAN or UTRAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "7.4.1"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/8.4
 title: The ME polls the card while it has a PDP context
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "8.4"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 31.121/8.5
 title: The ME polls the card while it has a bearer in E-UTRAN
 source: {standard: 3GPP TS 31.121, version: 18.2.0, clause: "8.5"}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 34.123-1/12.2.1.5d
 title: PS attach rejected with "GPRS services not allowed in this PLMN"
 source: {standard: 3GPP TS 34.123-1, version: not stated in the text used, clause: 12.2.1.5d}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 36.523-1/9.2.1.2.15
 title: Combined attach left unanswered; the attempt counter
 source: {standard: 3GPP TS 36.523-1, version: not stated in the text used, clause: 9.2.1.2.15}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 36.523-1/9.2.1.2.6
 title: Combined attach rejected with "illegal ME"
 source: {standard: 3GPP TS 36.523-1, version: not stated in the text used, clause: 9.2.1.2.6}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 51.010-1/27.5
 title: Forbidden PLMNs, location updating and an undefined cipher key
 source: {standard: 3GPP TS 51.010-1, version: not stated in the text used, clause: "27.5"}

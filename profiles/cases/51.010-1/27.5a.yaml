@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: 51.010-1/27.5a
 title: Forbidden PLMNs and GPRS attach
 source: {standard: 3GPP TS 51.010-1, version: not stated in the text used, clause: 27.5a}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: usimemu/cause-13
 title: Cause 13 leads to a PLMN selection
 source: {standard: "usimemu's own, not a case of 3GPP", version: "1", clause: TS 23.122 4.4.5}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: usimemu/cause-14
 title: Cause 14 forbids the whole PLMN, not one area
 source: {standard: "usimemu's own, not a case of 3GPP", version: "1", clause: TS 24.301 5.5.1.2.5}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: usimemu/early-attempts
 title: The GUTI outlasts the first four failed attempts to attach
 source: {standard: "usimemu's own, not a case of 3GPP", version: "1", clause: TS 24.301 5.5.1.2.6}

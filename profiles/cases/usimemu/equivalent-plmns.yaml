@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: usimemu/equivalent-plmns
 title: Equivalent PLMNs are used, kept over switch-off, and deleted by cause 11
 source: {standard: "usimemu's own, not a case of 3GPP", version: "1", clause: TS 24.301 5.3.3}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 id: usimemu/one-ban-lifted
 title: A success takes one PLMN off the forbidden list, and leaves the others
 source: {standard: "usimemu's own, not a case of 3GPP", version: "1", clause: TS 23.122 3.1}

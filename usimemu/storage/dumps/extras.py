@@ -14,10 +14,10 @@ from usimemu.files.lookup import full_name, path_of
 from usimemu.storage.document import parse_document
 from usimemu.storage.dumps.ara_m import keep_rules
 from usimemu.storage.dumps.entry import checked_name
-from usimemu.storage.profiles.loader import FORMAT
 from usimemu.storage.profiles.secrets import read_credentials, read_pins, read_sequence_numbers
 from usimemu.storage.profiles.writer import settings_of
 
+FORMAT = 1
 _KEYS = ("classes", "model", "pins", "auth", "sqn", "links", "stand_ins", "names", "ara_m")
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Set
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -72,11 +71,11 @@ class FileTree:
             named.append(path)
         return named
 
-    def keep_promises(self, excused: Set[int]) -> None:
-        """Give the card all that its services promise, and refuse one that it cannot honour."""
-        for number, reason in promises.unhonoured(self._services).items():
-            if number not in excused:
-                raise InputError(f"{reason}; switch it off, or keep it with 'unhonoured: [{number}]'")
+    def unhonoured(self) -> dict[int, str]:
+        return promises.unhonoured(self._services)
+
+    def keep_promises(self) -> None:
+        """Give the card the files that its services promise."""
         of_sim = self._services(SERVICE_TABLES[DF_GSM])
         if any(top_of(path) == DF_TELECOM and of_sim & {*spec.services} for path, spec in EFS.items()):
             self._present.setdefault(DF_TELECOM, True)

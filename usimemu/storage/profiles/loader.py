@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -17,7 +18,7 @@ from usimemu.storage.document import Node, load_document
 from usimemu.storage.profiles.files import FileTree
 from usimemu.storage.profiles.secrets import read_credentials, read_pins, read_sequence_numbers
 
-FORMAT = 1
+FORMAT = 2
 DEFAULT = "default"
 PROFILES = Path(import_module("usimemu.profiles").__path__[0])  # the package is installed from elsewhere
 BUILT_IN = PROFILES / "cards"
@@ -34,6 +35,7 @@ SIM_ATR = bytes.fromhex("3B9794801FC77573696D656D7524")
 class Profile(NamedTuple):
     data: CardData
     named: tuple[FilePath, ...]  # the files that it names itself, not through its base
+    warnings: tuple[str, ...] = ()
 
 
 def built_in_profiles() -> list[str]:
@@ -46,7 +48,12 @@ def load_profile(reference: str | Path = DEFAULT) -> Profile:
     return build_profile(_document(path), path.parent)
 
 
-def build_profile(root: Node, folder: Path) -> Profile:
+def is_format_1(top: Mapping[str, Node]) -> bool:
+    """That format may switch on services which the card cannot honour."""
+    return any(key.lower() == "format" and node.integer(1, FORMAT) == 1 for key, node in top.items())
+
+
+def build_profile(root: Node, folder: Path, *, format_1: bool = False) -> Profile:
     """The card that `root` describes. A base that is a file is sought from `folder`."""
     layers = [root.fields(optional=_KEYS + _KEYS_OF_PARTS)]
     while base := layers[0].get("base"):
@@ -79,18 +86,25 @@ def build_profile(root: Node, folder: Path) -> Profile:
     named: list[FilePath] = []
     for layer in layers:
         named = tree.apply(layer["files"]) if "files" in layer else []
+    unkept: dict[int, str] = {}
     with root.blame():
         if from_catalogue and not data.model:  # a clone or a twin is as its original is
-            tree.keep_promises(
-                {item.integer(1, 2040) for node in each("unhonoured") for item in node.items()}
-            )
+            excused = {item.integer(1, 2040) for node in each("unhonoured") for item in node.items()}
+            unkept = {number: why for number, why in tree.unhonoured().items() if number not in excused}
+            if unkept and not format_1 and not any(map(is_format_1, layers)):
+                raise InputError(_refusal(*min(unkept.items())))
+            tree.keep_promises()
         tree.fill(data)
         if data.model:
             move_credentials_into_files(data)
         data.check()
     if "description" in layers[-1]:
         layers[-1]["description"].text()  # it is for people, and only has to be text
-    return Profile(data, tuple(named))
+    return Profile(data, tuple(named), tuple(_refusal(*service) for service in unkept.items()))
+
+
+def _refusal(number: int, reason: str) -> str:
+    return f"{reason}; switch it off, or keep it with 'unhonoured: [{number}]'"
 
 
 def _document(path: Path) -> Node:

@@ -1,5 +1,5 @@
 # The network authenticates with 5G AKA.
-format: 1
+format: 2
 extends: nr-cell
 
 values:

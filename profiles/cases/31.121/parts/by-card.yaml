@@ -1,5 +1,5 @@
 # The card computes the SUCI, from settings that the ME cannot read.
-format: 1
+format: 2
 extends: suci
 purposes:
   1: The ME asks the card for the SUCI with GET IDENTITY.

@@ -1,5 +1,5 @@
 # The ME computes the SUCI.
-format: 1
+format: 2
 extends: suci
 purposes:
   1: The ME reads its SUPI, the routing indicator and the protection schemes from the card.

@@ -1,5 +1,5 @@
 # The ME powers the card off while it sleeps, and checks it when it wakes.
-format: 1
+format: 2
 purposes:
   2: >-
     When it wakes, the ME powers the card on, and reads EF_ICCID, EF_IMSI and EF_EPSLOCI to see that it is the

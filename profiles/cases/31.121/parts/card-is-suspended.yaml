@@ -1,5 +1,5 @@
 # The ME suspends the card while it sleeps.
-format: 1
+format: 2
 purposes:
   2: The ME resumes the card before it turns to the network again.
 notes:

@@ -1,5 +1,5 @@
 # The ME must keep the card powered while it is idle.
-format: 1
+format: 2
 expect:
   - commands:
       - {command: AUTHENTICATE, status: ok}

@@ -1,5 +1,5 @@
 # The ME attaches on a cell with no CSG, and the user then selects CSG 4.
-format: 1
+format: 2
 values:
   plmn: 246-081
   tai1: $plmn/0001

@@ -1,5 +1,5 @@
 # The network authenticates with EAP-AKA'.
-format: 1
+format: 2
 values:
   method: eap-aka-prime
   response: RES in its EAP response

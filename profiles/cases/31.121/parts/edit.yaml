@@ -1,5 +1,5 @@
 # The user makes `plmn` with `technology` the second entry of EF_PLMNwAcT.
-format: 1
+format: 2
 purposes:
   1: The ME replaces the entry of EF_PLMNwAcT that the user edits, and no other.
 notes:

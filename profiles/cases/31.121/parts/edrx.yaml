@@ -1,5 +1,5 @@
 # The ME asks for eDRX, and gets it.
-format: 1
+format: 2
 extends: one-cell
 notes:
   - The text leaves the timers to the ME's maker, and names no GUTI. These are our choice; set your own.

@@ -1,5 +1,5 @@
 # The card, the ME and the words of a case in E-UTRAN.
-format: 1
+format: 2
 values:
   rat: eutran
   access: wb-s1

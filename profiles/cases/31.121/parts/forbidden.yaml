@@ -1,5 +1,5 @@
 # In any technology: the ME passes four forbidden PLMNs by, and asks a fifth, which will reject it.
-format: 1
+format: 2
 purposes:
   1: In automatic mode the ME keeps away from the networks in EF_FPLMN.
   2: After "PLMN not allowed" that network goes to the end of a full EF_FPLMN, and the first entry is lost.

@@ -1,5 +1,5 @@
 # A rejecting PLMN goes onto a full forbidden list.
-format: 1
+format: 2
 extends: [eutran, forbidden]
 purposes:
   3: The ME stores the GUTI and the TAI of the network that then accepts it.

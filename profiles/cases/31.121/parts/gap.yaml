@@ -1,5 +1,5 @@
 # A rejecting PLMN takes a gap in the forbidden list. It follows a part that gives the technology.
-format: 1
+format: 2
 purposes:
   1: The ME uses a gap in EF_FPLMN before it drops an entry. It may fill the gap, or close it up and append.
 

@@ -1,5 +1,5 @@
 # The ME registers with the 5G-GUTI on the card, and the network will ask for its SUCI.
-format: 1
+format: 2
 extends: suci
 drop: [steps]
 purposes:

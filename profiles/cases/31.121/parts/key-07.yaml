@@ -1,5 +1,5 @@
 # After a case of the PINs: the card has other key references, and other codes.
-format: 1
+format: 2
 notes:
   - The ME must take the key references 07 and 87 from the FCP of the USIM.
 

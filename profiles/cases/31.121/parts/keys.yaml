@@ -1,5 +1,5 @@
 # One authentication, after which the ME stores the keys and the context in DF_5GS.
-format: 1
+format: 2
 extends: aka
 purposes:
   1: The ME passes RAND and AUTN of the challenge to the card.

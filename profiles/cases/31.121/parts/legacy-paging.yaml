@@ -1,5 +1,5 @@
 # The ME is on in the area that its card names, so that it has nothing to register for CS.
-format: 1
+format: 2
 notes:
   - The card shows nothing of this case. To judge it takes a capture.
 

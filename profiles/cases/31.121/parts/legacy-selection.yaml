@@ -1,5 +1,5 @@
 # As `selection`, in UTRAN or GERAN.
-format: 1
+format: 2
 extends: legacy
 notes:
   - The text gives no signal levels. Cell A is the weakest here, so that only the card can lead the ME to it.

@@ -1,5 +1,5 @@
 # The two sequences of a case for UTRAN or GERAN, and the domains that an ME may register for.
-format: 1
+format: 2
 notes:
   - >-
     The text lets an ME register for CS and PS together or apart. The cells here are in network operation mode

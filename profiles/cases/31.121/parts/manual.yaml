@@ -1,5 +1,5 @@
 # Manual selection takes a PLMN off the forbidden list.
-format: 1
+format: 2
 extends: eutran
 purposes:
   1: In manual mode the user can make the ME register on a forbidden PLMN.

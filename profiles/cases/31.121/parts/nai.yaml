@@ -1,5 +1,5 @@
 # After `by-me` or `by-card`: the SUPI is a NAI, of the kind `supi_type`.
-format: 1
+format: 2
 values:
   supi_file: EF_SUPI_NAI
   supi_type: nsi

@@ -1,5 +1,5 @@
 # For a case that the standard runs in either kind of E-UTRAN.
-format: 1
+format: 2
 variants:
   default:
     summary: In WB-S1 mode, as for LTE and LTE-M

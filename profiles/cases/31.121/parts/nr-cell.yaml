@@ -1,5 +1,5 @@
 # One cell of NG-RAN, with the ME switched on in step a.
-format: 1
+format: 2
 extends: nr
 
 values:

@@ -1,5 +1,5 @@
 # The same in NG-RAN. After a part that is written for E-UTRAN, it moves that to NG-RAN.
-format: 1
+format: 2
 extends: eutran
 
 values:

@@ -1,5 +1,5 @@
 # After `suci`: the SUCI conceals nothing.
-format: 1
+format: 2
 values:
   scheme: "null"
   key: "0"

@@ -1,5 +1,5 @@
 # One cell of E-UTRAN, in either mode, with the ME switched on in step a.
-format: 1
+format: 2
 extends: [eutran, nb-iot]
 
 values:

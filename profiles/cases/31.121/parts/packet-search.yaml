@@ -1,5 +1,5 @@
 # `search`, where cell B is one of E-UTRAN or NG-RAN.
-format: 1
+format: 2
 extends: [eutran, search]
 
 values:

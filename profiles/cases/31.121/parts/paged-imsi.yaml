@@ -1,5 +1,5 @@
 # The attached ME is paged for another IMSI, and then for its own.
-format: 1
+format: 2
 extends: one-cell
 purposes:
   1: The ME reads its short IMSI from the card, and answers paging for it.

@@ -1,5 +1,5 @@
 # The default card with its PINs enabled. These cases need no network.
-format: 1
+format: 2
 notes:
   - The case needs no network. The card shows the commands; what the ME displays is not observed.
 

@@ -1,5 +1,5 @@
 # After `gap`: the reject has no integrity protection (TS 24.008 4.1.1.6A, TS 24.301 5.3.7b).
-format: 1
+format: 2
 purposes:
   2: After a plain cause 11, an ME that counts attempts waits for T3247, and forbids the PLMN at its maximum.
 notes:

@@ -1,5 +1,5 @@
 # The ME polls the card during a data session, and ends the session when the card answers wrongly.
-format: 1
+format: 2
 purposes:
   1: During a data session the card is never left alone for more than 30 seconds.
   2: The ME ends the session within 5 seconds of a wrong answer to STATUS.

@@ -1,5 +1,5 @@
 # The ME registers in NG-RAN, and is switched off.
-format: 1
+format: 2
 extends: nr-cell
 
 steps:

@@ -1,5 +1,5 @@
 # The cells are satellite E-UTRAN in NB-S1 mode.
-format: 1
+format: 2
 notes:
   - >-
     The ME needs its position for a satellite cell (TS 36.508 4.13). The reference ME models neither that nor

@@ -1,5 +1,5 @@
 # The cells are satellite NG-RAN.
-format: 1
+format: 2
 extends: nr
 
 values:

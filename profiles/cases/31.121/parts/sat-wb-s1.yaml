@@ -1,5 +1,5 @@
 # The cells are satellite E-UTRAN in WB-S1 mode.
-format: 1
+format: 2
 extends: sat-nb-s1
 
 values:

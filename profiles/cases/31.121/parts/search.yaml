@@ -1,5 +1,5 @@
 # The ME registers on cell A of `visited`, and its periodic search finds cell B of `preferred`.
-format: 1
+format: 2
 purposes:
   1: While it roams, the ME looks for a better PLMN at the period in EF_HPPLMN, and moves there.
 

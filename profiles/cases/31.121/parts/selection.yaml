@@ -1,5 +1,5 @@
 # Of the cells on the air, the selectors on the card lead the ME to cell A, of the PLMN `preferred`.
-format: 1
+format: 2
 extends: eutran
 notes:
   - The text gives no signal levels. Cell A is the weakest here, so that only the card can lead the ME to it.

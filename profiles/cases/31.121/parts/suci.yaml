@@ -1,5 +1,5 @@
 # The ME registers with a SUCI. `scheme`, `key` and `private_key` say which.
-format: 1
+format: 2
 extends: nr-cell
 notes:
   - The text names no 5G-GUTI, so this one is our choice.

@@ -1,5 +1,5 @@
 # Sequence A of unblocking the PIN.
-format: 1
+format: 2
 extends: pins
 
 values:

@@ -1,5 +1,5 @@
 # After a case of the PIN: the universal PIN replaces the PIN, and the case is about that one.
-format: 1
+format: 2
 values:
   pin: $universal_pin
   puk: $universal_puk
