@@ -45,6 +45,10 @@ def test_osmocombb_passes_every_step_and_fails_the_key_alone(shared):
         ("reject-03-plain", "9.2.1.2.5", "enb*", (), {"7": "fail"}),
         ("reject-03-protected", "9.2.1.2.5", "ue*", (), {"7": "fail"}),
         ("reject-07-protected", "9.2.1.2.8", "enb*", (), {"8": "pass"}),
+        ("reject-07-plain", "9.2.1.2.8", "ue*", (), {"8": "pass"}),
+        ("reject-11-plain", "9.2.1.1.13", "enb*", ("--ran-on", "60"), {"6": "pass"}),
+        ("reject-11-protected", "9.2.1.1.13", "ue*", ("--ran-on", "60"), {"6": "pass"}),
+        ("reject-15-protected", "9.2.1.2.13", "ue*", ("--ran-on", "60"), {"7": "pass"}),
         ("reject-13-plain", "9.2.1.2.11", "enb*", (), {"3": "inconclusive"}),
         ("reject-13-plain", "9.2.1.2.11", "enb*", ("--set", "plmn3=001-03"), {"6": "fail"}),
         ("reject-13-protected", "9.2.1.2.11", "ue*", (), {"6": "fail"}),
@@ -55,7 +59,8 @@ def test_osmocombb_passes_every_step_and_fails_the_key_alone(shared):
     ],
 )
 def test_srsue_on_the_air(shared, run, case, files, options, expected):
-    _, steps = verified(case, "--variant", "eutran", *srsue(shared, run, files), *options)
+    variant = ("--variant", "eutran") if case != "9.2.1.1.13" else ()
+    _, steps = verified(case, *variant, *srsue(shared, run, files), *options)
     assert expected.items() <= steps.items()
     assert ("fail" in steps.values()) == ("fail" in expected.values())
 

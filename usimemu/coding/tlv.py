@@ -80,5 +80,14 @@ def tlv_values(data: bytes) -> dict[int, bytes]:
     return values
 
 
+def length_values(data: bytes) -> list[bytes]:
+    """Values that each follow a byte with their length, up to the first that is cut off."""
+    values = []
+    while data and len(data) > data[0]:
+        values.append(data[1 : 1 + data[0]])
+        data = data[1 + data[0] :]
+    return values
+
+
 def _shortest(number: int) -> bytes:
     return number.to_bytes(max(1, (number.bit_length() + 7) // 8), "big")

@@ -48,13 +48,7 @@ def _values(domain: Domain, record: bytes) -> dict[int, bytes]:
 
 
 def context_in(domain: Domain, record: bytes) -> SecurityContext | None:
-    values = _values(domain, record)
-    ksi, up, down, algorithms = (
-        int.from_bytes(values[tag], "big") for tag in (_KSI, _UPLINK, _DOWNLINK, _ALGORITHMS)
-    )
-    if ksi == NO_KEY:
-        return None
-    return SecurityContext(ksi, values[_KEY], up, down, algorithms, five_g=domain is Domain.FGS)
+    return SecurityContext.from_tags(_values(domain, record), five_g=domain is Domain.FGS)
 
 
 def context_record(domain: Domain, context: SecurityContext | None, old: bytes) -> bytes:

@@ -8,6 +8,7 @@ from usimemu.auth.aka import OutOfStep, WrongMac
 from usimemu.coding.apdu import Ins, Response
 from usimemu.coding.path import DF_GSM, USIM, FilePath
 from usimemu.coding.status import Status, describe_status, is_done
+from usimemu.coding.tlv import length_values
 from usimemu.errors import CardError
 from usimemu.terminal.client import CardClient
 
@@ -30,7 +31,7 @@ def authenticate(
     if response.status == Status.WRONG_MAC:
         return WrongMac()
     data = _done(response)
-    values = _values(data[1:])
+    values = length_values(data[1:])
     if data[:1] == b"\xdc" and len(values) == 1:
         return OutOfStep(values[0])
     if data[:1] == b"\xdb" and len(values) in (3, 4):
@@ -45,7 +46,7 @@ def authenticate_gsm(client: CardClient, rand: bytes) -> tuple[bytes, bytes]:
         data = _done(client.send(Ins.AUTHENTICATE, data=rand))
         values = [data[:4], data[4:]]
     else:
-        values = _values(_done(client.send(Ins.AUTHENTICATE, 0, 0x80, bytes([len(rand)]) + rand)))
+        values = length_values(_done(client.send(Ins.AUTHENTICATE, 0, 0x80, bytes([len(rand)]) + rand)))
     if [len(value) for value in values] != [4, 8]:
         raise CardError("the card's answer to a GSM challenge is malformed")
     return values[0], values[1]
@@ -56,12 +57,3 @@ def _done(response: Response) -> bytes:
     if not is_done(status):
         raise CardError(f"the card refused to authenticate: {describe_status(status)} ({status:04X})", status)
     return data
-
-
-def _values(data: bytes) -> list[bytes]:
-    """Values that each follow a byte with their length."""
-    values = []
-    while data:
-        values.append(data[1 : 1 + data[0]])
-        data = data[1 + data[0] :]
-    return values

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from usimemu.coding.apdu import CLASS_GSM, Command, Ins
 from usimemu.coding.status import has_response_waiting
+from usimemu.coding.tlv import length_values
 from usimemu.trace.exchange import Exchange
 from usimemu.trace.tpdu import HEADER
 
@@ -29,13 +30,13 @@ def read_challenge(command: Command, answer: bytes) -> Challenge | None:
     """None for another context than those of GSM and 3G, and for a command that is malformed."""
     if command.cla == CLASS_GSM:
         return Challenge(command.data, res=answer[:4], kc=answer[4:]) if len(command.data) == 16 else None
-    asked, context = _values(command.data), command.p2 & 0x07
+    asked, context = length_values(command.data), command.p2 & 0x07
     if context == _GSM_CONTEXT and len(asked) == 1:
-        return Challenge(asked[0])._replace(**dict(zip(("res", "kc"), _values(answer), strict=False)))
+        return Challenge(asked[0])._replace(**dict(zip(("res", "kc"), length_values(answer), strict=False)))
     if context != _3G_CONTEXT or len(asked) != 2:
         return None
     names = {_ACCEPTED: ("res", "ck", "ik", "kc"), _OUT_OF_STEP: ("auts",)}.get(answer[:1], ())
-    return Challenge(*asked)._replace(**dict(zip(names, _values(answer[1:]), strict=False)))
+    return Challenge(*asked)._replace(**dict(zip(names, length_values(answer[1:]), strict=False)))
 
 
 def rand_of(exchange: Exchange) -> bytes | None:
@@ -71,12 +72,3 @@ class ChallengeFinder:
 
 def _command(raw: bytes) -> Command:
     return Command(raw[0], raw[1], raw[2], raw[3], raw[HEADER:][: raw[4] if raw[4:] else 0])
-
-
-def _values(data: bytes) -> list[bytes]:
-    """Values that each follow a byte with their length, up to the first that is cut off."""
-    values = []
-    while data and len(data) > data[0]:
-        values.append(data[1 : 1 + data[0]])
-        data = data[1 + data[0] :]
-    return values
