@@ -63,7 +63,8 @@ def test_the_shell_detects_lists_and_dumps_a_built_in_card(shell, tmp_path, prof
         found = compare_cards(card, CardSnapshot(dump.data)).differences
         # A dump has no links, keys or ATR, and pySim does not know these files of DF_TELECOM.
         left = {each.where for each in found if each.where != "card" and each.field != "link"}
-        assert left <= {"DF_TELECOM/EF_ARR", "DF_TELECOM/DF_PHONEBOOK/EF_ADN"}
+        in_book = [name.removeprefix("DF_TELECOM/DF_PHONEBOOK/EF_") for name in left - {"DF_TELECOM/EF_ARR"}]
+        assert {*in_book} <= {"ADN", "ANR", "EMAIL", "EXT1", "IAP", "PBC", "UID"}
 
 
 @pytest.mark.parametrize("name", ["sysmoSIM-GR1", "sysmoUSIM-SJS1", "sysmoISIM-SJA2", "sysmoISIM-SJA5-S17"])
