@@ -10,6 +10,7 @@ demo: $(VENV)/.installed
 	USIMEMU_CARD=card.usim $(BIN)/usimemu verify --expect 27.5.5
 
 test: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q usimemu cli
 	$(BIN)/pytest -n auto
 
 lint: $(VENV)/.installed-dev

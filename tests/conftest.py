@@ -1,5 +1,6 @@
 """Fixtures for what a test needs from outside the checkout."""
 
+import gc
 import importlib.util
 import os
 import shutil
@@ -20,6 +21,17 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Each full collection would search every test and all of pycrate's tables."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since the tests with pcscd mostly wait."""
+    return min(os.cpu_count() or 1, 7) + 1
 
 
 def missing(reason):

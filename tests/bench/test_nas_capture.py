@@ -177,8 +177,9 @@ def capture_of(events, path):
 
 def test_tshark_reads_the_capture_of_every_case(decode, tmp_path):
     runs = [run_case(file.case(name)) for file in map(find_case, built_in_ids()) for name in file.variants]
-    write_capture(tmp_path / "all.pcapng", runs, 0, show_secrets=False, warn=pytest.fail)
-    assert len(decode(tmp_path / "all.pcapng", 'gsmtap_log.string contains "ended"')) == len(runs)
+    each_once = list({run.result.case.id: run for run in runs}.values())
+    write_capture(tmp_path / "all.pcapng", each_once, 0, show_secrets=False, warn=pytest.fail)
+    assert len(decode(tmp_path / "all.pcapng", 'gsmtap_log.string contains "ended"')) == len(each_once)
 
     sent = [event for run in runs for event in run.events if isinstance(event, Transmission)]
     bare = (replace(each, message=replace(each.message, protection=None, inner=None)) for each in sent)

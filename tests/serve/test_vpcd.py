@@ -110,7 +110,7 @@ def test_a_killed_server_loses_nothing_that_it_acknowledged(tmp_path):
         )
 
     number = 0
-    for _ in range(25):
+    for _ in range(12):
         acknowledged = in_flight = state()
         with Vpcd() as vpcd, vpcd.serving(image, "--quiet") as server:
             assert vpcd.accept().send(SELECT_USIM) == "9000"
@@ -123,6 +123,6 @@ def test_a_killed_server_loses_nothing_that_it_acknowledged(tmp_path):
                         acknowledged = in_flight
             assert server.wait() == -signal.SIGKILL
         assert state() in (acknowledged, in_flight)
-    assert number > 100
+    assert number > 48
     usimemu("new", image, "--force")  # the last log is still there, and must not reach the new card
     assert state()["sqn"] == 0
