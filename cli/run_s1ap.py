@@ -6,7 +6,6 @@ import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from threading import Thread
 from typing import NamedTuple
 
 import click
@@ -125,7 +124,7 @@ def play(
         live = LiveRun(script, bench, subscription, watched, terminal.show)
         tell("Listening for eNBs on {} port {}; Ctrl-C gives the verdict so far.".format(*options.address()))
         if server:
-            stack.enter_context(_serving(server, live))
+            stack.enter_context(server.in_background(lambda: _serve(server, live)))
         if hook:  # also when the capture cannot be written
             stack.callback(lambda: hook.tidy_up(live.lab.leftovers(), timeout))
         with _interruptible(live):
@@ -154,21 +153,11 @@ def _server(card: WatchedCard, options: Options, log: Callable[[str], None]) -> 
     return VpcdServer(card.served, options.vpcd or DEFAULT_ADDRESS, log)
 
 
-@contextmanager
-def _serving(server: Server, live: LiveRun) -> Iterator[None]:
-    def serve() -> None:
-        try:
-            server.run()
-        except (UsimemuError, OSError) as error:
-            live.lab.interruption = f"the card cannot be served: {error}"
-
-    thread = Thread(target=serve, daemon=True)
-    thread.start()
+def _serve(server: Server, live: LiveRun) -> None:
     try:
-        yield
-    finally:
-        server.stop()
-        thread.join()
+        server.run()
+    except (UsimemuError, OSError) as error:
+        live.lab.interruption = f"the card cannot be served: {error}"
 
 
 @contextmanager

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 from inspect import signature
 from os import PathLike
 from pathlib import Path
-from threading import Thread
 from typing import Any
 
 from usimemu.auth.credentials import Credentials
@@ -32,7 +31,7 @@ from usimemu.files.lookup import codec_of
 from usimemu.reports.report import explanation, name
 from usimemu.serve.sap import SapServer
 from usimemu.serve.sap_messages import Dialect
-from usimemu.serve.served import ServedCard, Server
+from usimemu.serve.served import ServedCard
 from usimemu.serve.vpcd import DEFAULT_ADDRESS, VpcdServer
 from usimemu.storage.images.format import Preparation, Snapshot
 from usimemu.storage.images.image import Image, create_image, read_image
@@ -216,7 +215,7 @@ class VirtualCard:
     def serve(self, vpcd: tuple[str, int] = DEFAULT_ADDRESS, *, timeout: float = 10) -> Iterator[VirtualCard]:
         """Be in vpcd's reader for the `with` block, which starts once vpcd has taken the connection."""
         server = VpcdServer(self._served, vpcd, lambda _: None)
-        with _in_background(server):
+        with server.in_background():
             deadline = time.monotonic() + timeout
             while server.connection is None:
                 if time.monotonic() > deadline:
@@ -227,7 +226,7 @@ class VirtualCard:
     @contextmanager
     def serve_sap(self, socket: Name, *, dialect: str = "standard") -> Iterator[VirtualCard]:
         """Be a SIM Access Profile server for the `with` block."""
-        with _in_background(SapServer(self._served, Path(socket), Dialect(dialect), lambda _: None)):
+        with SapServer(self._served, Path(socket), Dialect(dialect), lambda _: None).in_background():
             yield self
 
 
@@ -305,15 +304,3 @@ def run(
     from usimemu.bench.runner import run_case
 
     return run_case(load_case(str(case), variant, values), fault=fault).result
-
-
-@contextmanager
-def _in_background(server: Server) -> Iterator[None]:
-    thread = Thread(target=server.run, name="usimemu server", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        server.stop()
-        thread.join()
-        server.served.stopping.clear()

@@ -6,8 +6,8 @@ import socket
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from usimemu.card.fault_rules import FaultRule
@@ -173,6 +173,18 @@ class Server(ABC):
     @abstractmethod
     def run(self) -> None:
         """Serve, and return once stopped."""
+
+    @contextmanager
+    def in_background(self, run: Callable[[], None] | None = None) -> Iterator[None]:
+        """Serve from a thread until the block ends. `run` stands in for the method of that name."""
+        thread = threading.Thread(target=run or self.run, name="usimemu server", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            self.stop()
+            thread.join()
+            self.served.stopping.clear()
 
     def stop(self) -> None:
         """End `run` after the command at hand. Safe in a signal handler and from another thread."""
