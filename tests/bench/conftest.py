@@ -1,29 +1,15 @@
 import pytest
-import yaml
 
+from support.own_case import flow, write_own_case
 from usimemu.bench.runner import run_case
 from usimemu.conformance.library import load_case
 
 
 @pytest.fixture
 def write_case(tmp_path):
-    """A case among the built-in cells, from one line of YAML for each step's actions."""
-
     def write(*steps, files="", me="", cells="", expect=(), card="base: test-usim"):
-        def flow(text):
-            return yaml.load("{" + text + "}", Loader=yaml.BaseLoader)
-
-        document = {
-            "include": ["cells"],
-            "card": flow(card) | {"files": flow(files)},
-            "me": flow(me),
-            "cells": flow(cells),
-            "steps": [{"step": str(n), "text": "-"} | flow(step) for n, step in enumerate(steps, 1)],
-            "expect": [flow(item) for item in expect or ["file: EF_IMSI, read: yes"]],
-        }
-        path = tmp_path / "own.yaml"
-        path.write_text(yaml.safe_dump(document, sort_keys=False))
-        return str(path)
+        card = flow(card) | {"files": flow(files)}
+        return write_own_case(tmp_path, steps, expect, card=card, me=flow(me), cells=flow(cells))
 
     return write
 

@@ -1,7 +1,7 @@
 import pytest
-import yaml
 
 from support.enb import Rig
+from support.own_case import write_own_case
 from usimemu.conformance.library import load_case
 
 REGISTERED_BEFORE = {
@@ -24,23 +24,8 @@ def needs_pycrate(need_module):
 @pytest.fixture
 def write_case(tmp_path):
     """A case for an ME that was registered before, from one line of YAML for each step's actions."""
-
-    def write(*steps):
-        document = {
-            "include": ["cells"],
-            "card": {"base": "test-usim", "files": {"EF_IMSI": "$imsi", "EF_FPLMN": [], **REGISTERED_BEFORE}},
-            "me": {"rats": "eutran"},
-            "steps": [
-                {"step": str(n), "text": "-"} | yaml.load(f"{{{step}}}", yaml.BaseLoader)
-                for n, step in enumerate(steps, 1)
-            ],
-            "expect": [{"file": "EF_IMSI", "read": "yes"}],
-        }
-        path = tmp_path / "own.yaml"
-        path.write_text(yaml.safe_dump(document, sort_keys=False))
-        return str(path)
-
-    return write
+    card = {"base": "test-usim", "files": {"EF_IMSI": "$imsi", "EF_FPLMN": [], **REGISTERED_BEFORE}}
+    return lambda *steps: write_own_case(tmp_path, steps, card=card, me={"rats": "eutran"})
 
 
 @pytest.fixture
