@@ -65,17 +65,75 @@ def test_srsue_on_the_air(shared, run, case, files, options, expected):
     assert ("fail" in steps.values()) == ("fail" in expected.values())
 
 
-def test_srsue_finds_no_new_network_until_it_is_restarted(shared):
-    card = ("--trace", shared / "data/nas/srsue/cells-11/card.pcap")
-    result, steps = verified("9.2.1.1.13", *srsue(shared, "cells-11", "enb*"), *card, "--set", "plmn3=001-03")
-    assert (result["verdict"], steps["12"]) == ("fail", "fail")
+THIRD_PLMN, RAN_ON = ("--set", "plmn3=001-03"), ("--ran-on", "45")
 
 
-def test_srsue_goes_through_a_whole_case_and_writes_nothing(shared):
-    card = ("--trace", shared / "data/nas/srsue/cells-12/card.pcap")
-    result, steps = verified("9.2.1.2.10", *srsue(shared, "cells-12", "enb*", "ue*"), *card, "--ran-on", "45")
-    assert (result["verdict"], steps["6"], steps["11"]) == ("fail", "pass", "pass")
-    assert result["cause"] == "the ME wrote nothing to this card"
+@pytest.mark.parametrize(
+    ("run", "case", "options", "failing", "passing"),
+    [
+        ("accept-paging", "9.2.1.2.1", (), "3", ""),
+        ("cells-11", "9.2.1.1.13", THIRD_PLMN, "12", ""),
+        ("cells-12", "9.2.1.2.10", RAN_ON, "", "6 11"),
+        ("no-answer", "9.2.1.2.15", (), "5", ""),
+        ("no-answer", "9.2.1.2.15", ("--time-scale", "1.45"), "5", ""),
+        ("no-answer-early-release", "9.2.1.2.15", (), "", ""),
+        ("no-answer-visited", "9.2.1.2.15", ("--set", "tai1=001-02/0007"), "12", ""),
+        *(
+            (f"reject-{cause:02}-{how}", *rest)
+            for how in ("plain", "protected")
+            for cause, *rest in (
+                (3, "9.2.1.2.5", (), "7", ""),
+                (7, "9.2.1.2.8", (), "", "8"),
+                (11, "9.2.1.1.13", RAN_ON, "", "6"),
+                (13, "9.2.1.2.11", THIRD_PLMN, "6", ""),
+                (15, "9.2.1.2.13", (*THIRD_PLMN, *RAN_ON), "", "7"),
+            )
+        ),
+    ],
+)
+def test_srsue_with_all_files_of_a_run(shared, run, case, options, failing, passing):
+    variant = ("--variant", "eutran") if case not in ("9.2.1.1.13", "9.2.1.2.1", "9.2.1.2.10") else ()
+    card = ("--trace", shared / "data/nas/srsue" / run / "card.pcap")
+    result, steps = verified(case, *variant, *srsue(shared, run, "enb*", "ue*"), *card, *options)
+    assert [step for step in steps if steps[step] == "fail"] == failing.split()
+    assert all(steps[step] == "pass" for step in passing.split())
+    assert result["verdict"] != "pass"
+    if run == "cells-12":
+        assert (result["verdict"], result["cause"]) == ("fail", "the ME wrote nothing to this card")
+
+
+@pytest.mark.parametrize("files", ["enb*", "ue*"])
+def test_one_side_alone_does_not_show_that_srsue_keeps_its_connection(shared, files):
+    result, _ = verified("9.2.1.2.15", "--variant", "eutran", *srsue(shared, "no-answer", files))
+    assert result["verdict"] == "inconclusive"
+
+
+AS_PLAYED = """format: 2
+values: {imsi: "001010123456789", guti: 001-01/0001/01/00000001}
+card: {base: test-usim}
+cells: {A: {rat: eutran, tai: 001-01/0001}, C: {rat: eutran, tai: 001-01/0003}}
+steps:
+  - {step: 1, text: Go., cells: A, power: on, receive: ATTACH REQUEST, register: {guti: $guti}, release: yes}
+  - {step: ps, text: Page., check: yes, page: {cell: A, domain: ps, guti: $guti, answer: yes}, release: yes}
+  - {step: cs, text: Page., %s, release: yes}
+  - {step: tau, text: Move., check: yes, cells: C, receive: {message: TRACKING AREA UPDATE REQUEST, cell: C}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("paging", "expected"),
+    [
+        ("page: {cell: A, domain: cs, guti: $guti}", {"ps": "pass", "tau": "fail"}),
+        (
+            "check: yes, page: {cell: A, domain: cs, guti: $guti, answer: yes}",
+            {"ps": "pass", "cs": "inconclusive", "tau": "inconclusive"},
+        ),
+    ],
+)
+def test_srsue_is_paged_and_then_moved_out_of_its_areas(shared, paging, expected):
+    """The run's network left 9.2.1.2.1 at the accept, so this case has the steps that it did play."""
+    Path("paging.yaml").write_text(AS_PLAYED % paging)
+    assert verified("paging.yaml", *srsue(shared, "accept-paging", "enb*", "ue*"))[1] == expected
 
 
 @pytest.mark.parametrize("run", ["attach-eea1-eia1", "attach-eea2-eia2", "attach-eea3-eia3"])

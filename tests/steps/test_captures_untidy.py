@@ -10,7 +10,7 @@ from support.cli import usimemu
 from support.lab import LAB_GUTI, Lab, judged
 from usimemu.coding.identities import Guti, Imsi, Lai, Tai
 from usimemu.conformance.steps.judge import CaptureJudge
-from usimemu.nas.messages import Name, Type
+from usimemu.nas.messages import Domain, Name, Type
 from usimemu.trace.timeline import CardExchange, Moment, RecordingBegan, RecordingEnded, Released, Vantage
 
 OTHER_GUTI = Guti.parse("001-01/0002/01/00001234")
@@ -168,3 +168,25 @@ def test_later_sessions_of_a_trace_with_no_times_are_not_how_the_card_started():
         lab.add(CardExchange, bytes.fromhex("00d68d000c") + forbidding, b"\x90\x00")
         lab.add(CardExchange, bytes.fromhex("80f2020c00"), b"\x90\x00")
     assert lab.show("G").attach("G").reject(11).wait(3).attach("G").verdicts()["6"] == "fail"
+
+
+@pytest.mark.parametrize(
+    ("vantage", "then", "verdict"),
+    [
+        (Vantage.NETWORK, None, "inconclusive"),
+        (Vantage.AIR, None, "fail"),
+        (Vantage.NETWORK, Name.EXTENDED_SERVICE_REQUEST, "pass"),
+    ],
+)
+def test_a_service_request_after_cs_paging_is_a_fault_only_if_the_air_shows_the_domain(
+    vantage, then, verdict
+):
+    Path("case.yaml").write_text(
+        CASE[: CASE.index("  - {step: 2")]
+        + "  - {step: 2, text: Page., page: {cell: A, domain: cs, guti: $guti1}}\n"
+        + "  - {step: 3, text: Answer., check: yes, receive: EXTENDED SERVICE REQUEST}\n"
+    )
+    lab = Lab("case.yaml", vantage=vantage).show("A").attach("A").accept(lai=Lai.parse("001-01/0001"))
+    lab.add(Released, lab.cell, True).down(Name.PAGING, domain=Domain.CS, s_tmsi=LAB_GUTI.to_bytes()[-5:])
+    lab.up(Name.SERVICE_REQUEST)
+    assert (lab.up(then) if then else lab).wait(200).verdicts() == {"3": verdict}

@@ -71,7 +71,8 @@ class Lab:
     def _message(self, name, uplink, layer=None, protected=False, mac=None, res_ok=None, **elements):
         message = Message(layer or _LAYERS.get(self.cell.rat, Layer.MM), name, **elements)
         cell = None if self.vantage is Vantage.ME else self.cell
-        return self.add(AirMessage, message, cell, uplink, protected, mac, res_ok, source="lab")
+        seen_in = frozenset({self.vantage})
+        return self.add(AirMessage, message, cell, uplink, protected, mac, res_ok, seen_in, "lab")
 
     def attach(self, cell, **elements):
         return self.up(Name.ATTACH_REQUEST, cell, **({"imsi": self.imsi, "ksi": 7} | elements))

@@ -47,6 +47,7 @@ CHANNELS = {
 }
 _NAS = ("nas-Message", "dedicatedInfoNAS", "dedicatedNAS-Message")
 _NAS_LISTS = ("dedicatedInfoNASList", "dedicatedNAS-MessageList")
+_TRANSFERS = ("ulInformationTransfer", "uplinkDirectTransfer")  # on a connection that is open
 _RELEASES = ("rrcConnectionRelease", "rrcRelease")
 _BLOCKS = {"masterInformationBlock": "rrc.si.mib", "systemInformationBlockType1": "rrc.si.sib1"}
 _SYSTEM_INFORMATION_3, _SYSTEM_INFORMATION_4 = 0x1B, 0x1C
@@ -63,7 +64,8 @@ def read(channel: Channel, pdu: bytes) -> Carried:
         return Carried(False, paged=tuple(_paged(tree)))
     if "CCH_Message" in channel.kind:
         nas = (*tree.all(*_NAS), *(each for listed in tree.all(*_NAS_LISTS) for each in listed))
-        return Carried(uplink, nas, released=any(name in tree for name in _RELEASES))
+        initial = uplink and not any(name in tree for name in _TRANSFERS)
+        return Carried(uplink, nas, initial=initial, released=any(name in tree for name in _RELEASES))
     if channel.rat is Rat.UTRAN:
         return _utran_information(tree)
     return Carried(False, broadcast=tuple(_announced(channel, tree)))

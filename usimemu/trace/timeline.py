@@ -89,6 +89,7 @@ class AirMessage(Event):
     seen_in: frozenset[Vantage] = frozenset({Vantage.AIR})
     source: str = ""
     frame: int | None = None
+    continues: bool = False  # its carrier shows that it went up on a connection that was open already
 
 
 @dataclass(frozen=True)

@@ -60,8 +60,9 @@ class Findings:
     def unsure(self, step: int, reason: str) -> None:
         self._add(step, Verdict.INCONCLUSIVE, reason)
 
-    def failed(self, step: int, reason: str) -> None:
-        if doubt := next(iter(self.doubts.values()), None):
+    def failed(self, step: int, reason: str, despite: str = "") -> None:
+        """`despite` is a kind of doubt that cannot explain it."""
+        if doubt := next((each for kind, each in self.doubts.items() if kind != despite), None):
             self.unsure(step, f"{reason}; but {doubt.reason}")
         else:
             self._add(step, Verdict.FAIL, reason)
@@ -86,6 +87,10 @@ class Findings:
     def doubt(self, kind: str, doubt: Doubt) -> None:
         self.doubts.setdefault(kind, doubt)
         self.card_doubts.setdefault(kind, doubt)
+
+    def lift(self, kind: str) -> None:
+        self.doubts.pop(kind, None)
+        self.card_doubts.pop(kind, None)
 
     def note(self, step: int, text: str) -> None:
         """Steps with the same note share it."""

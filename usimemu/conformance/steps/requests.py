@@ -14,6 +14,7 @@ from usimemu.conformance.steps.demands import (
 from usimemu.conformance.steps.moves import Move
 from usimemu.conformance.steps.outcome import Doubt
 from usimemu.conformance.steps.patterns import SuciPattern
+from usimemu.conformance.steps.retries import check_retry
 from usimemu.conformance.steps.scene import SEARCH_TIME, Scene
 from usimemu.conformance.steps.traffic import Heard
 from usimemu.conformance.verdict import Verdict
@@ -60,6 +61,7 @@ def check_request(
     for text, excuse in found:
         if excuse is not None:
             findings.unsure(step, f"{seen}: {text}; {excuse}")
+    check_retry(scene, step, heard)
     if _is_set_otherwise(scene, message) and message.name is Name.ATTACH_REQUEST:
         findings.card_doubts["mode"] = Doubt(_FOR_BOTH, ("EF_LOCI", "EF_Keys", "EF_Kc"), step)
     if heard.cell is None and wanted.cells:

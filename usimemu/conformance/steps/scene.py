@@ -30,7 +30,7 @@ from usimemu.conformance.steps.script import Script
 from usimemu.conformance.steps.traffic import MOST_ATTEMPTS, REJECTS, Heard, Item, Recordings, Sign, Traffic
 from usimemu.files.lookup import name_of
 from usimemu.nas.cells import Cell
-from usimemu.nas.messages import Layer, Name
+from usimemu.nas.messages import Domain, Layer, Name
 from usimemu.trace.timeline import (
     AirMessage,
     CardExchange,
@@ -85,6 +85,7 @@ class Scene:
         self.last: Heard | None = None  # of any kind
         self.aside: Event | None = None  # the last request that no step wants
         self.kept_back: tuple[int, Mapping[str, Any]] | None = None  # a step, and elements still to be sent
+        self.missed: list[tuple[int, Heard]] = []  # retries that did not reach the core, with their steps
         self.is_on: bool | None = None  # None: nothing has shown it
         self.from_start = played  # no message of the case can have come before the evidence
         self.keys_proven = played  # a MAC of the network's has shown that ours are its keys
@@ -149,6 +150,7 @@ class Scene:
                 if self.played:
                     traffic.show(event.cell, time)
             case Released():
+                traffic.unanswered = None
                 self._queue(event)
             case Unreadable():
                 where = "a message" if event.frame is None else f"frame {event.frame}"
@@ -176,6 +178,7 @@ class Scene:
             self._has_asked = True
             self._check_start(heard)
         self._check_allocation_was_seen(heard)
+        self._check_paged_domain(heard)
         if heard.barred:  # wherever the recording began
             self.findings.doubts.pop("late", None)
         if not event.uplink and event.mac:
@@ -214,6 +217,19 @@ class Scene:
         if self._unacknowledged[layer] < 0 and not self.played:
             self._doubt_identities(f"the capture lacks the message that {self.named(heard)} answers")
 
+    def _check_paged_domain(self, heard: Heard) -> None:
+        """S1AP shows what the base station was asked, and not what it sent."""
+        paging = self.last
+        if not (paging and paging.message.name is Name.PAGING and paging.message.domain is Domain.CS):
+            return
+        is_unseen = not self.exact and (self.played or paging.event.seen_in == {Vantage.NETWORK})
+        due = [move.action.name for move in self.ahead() if isinstance(move.action, Receive)]
+        if is_unseen and Name.EXTENDED_SERVICE_REQUEST in due and heard.message.name is Name.SERVICE_REQUEST:
+            reason = (
+                f"it sent {self.named(heard)}, and some base stations page for PS whatever they are asked"
+            )
+            self.findings.doubt("paged", Doubt(reason, None, self.step))
+
     def _doubt_identities(self, reason: str) -> None:
         """The network may have allocated one out of sight."""
         for element, files in FILES.items():
@@ -233,6 +249,7 @@ class Scene:
         if heard.is_request:
             self.request = heard
         self.findings.doubts.pop("unread", None)
+        self.findings.lift("paged")
         if heard.message.name in REJECTS or heard.message.name in _AUTHENTICATED:
             self.findings.card_doubts.pop("keys", None)
         self.arm(self.step)
@@ -336,8 +353,6 @@ class Scene:
         self.findings.fail(move.step, reason)
 
     def _excuse(self, heard: Heard, move: Move, wanted: Receive) -> str | None:
-        if move.paged and heard.message.name is Name.SERVICE_REQUEST and self.lossy(heard.time, heard.time):
-            return "some base stations page for PS whatever they are asked"
         if heard.message.layer is Layer.MM and any(cell.combined for cell in wanted.cells):
             return "the cell should be in network operation mode I"
         if not wanted.cells or among(heard.cell, wanted.cells):

@@ -51,6 +51,7 @@ class Heard(NamedTuple):
 
     event: AirMessage
     repeats: bool = False  # its sender's last request or decision, with none of the other side's between
+    unanswered: AirMessage | None = None  # the request before, if no message or release has followed it
     hasty: bool = False  # one attempt too many, at the pace of the others
     barred: bool = False  # the ME was rejected for good here, and has not been seen to restart
     known_on: bool = False  # a run says that nobody had switched the ME off
@@ -183,6 +184,7 @@ class Traffic:
         self.deadline = math.inf
         self.shown: dict[Cell, float] = {}  # when each of the case's cells was last seen on the air
         self.combines = False  # the ME has asked for both domains at once
+        self.unanswered: AirMessage | None = None
         self._domains = domains
         self._attempts: dict[Layer, _Attempts] = {}
         self._decisions: dict[Layer, tuple[Name, int | None]] = {}
@@ -223,7 +225,9 @@ class Traffic:
         self._asides.clear()
 
     def hear(self, event: AirMessage) -> Heard:
-        heard, message = Heard(event), event.message
+        heard, message = Heard(event, unanswered=self.unanswered), event.message
+        if message.name is not Name.PAGING:
+            self.unanswered = event if heard.is_request else None
         if event.uplink:
             self.show(event.cell, event.at.time)
         if suci := message.suci:

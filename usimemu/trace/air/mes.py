@@ -117,10 +117,8 @@ class Population:
         seen_in = frozenset(each.vantage for each in copies)
         if Vantage.ME in seen_in:
             self.owner(number).ours = True
-        event = AirMessage(
-            at, message, cell, uplink, protected, mac, read.res_ok, seen_in, first.source, first.frame
-        )
-        return event, number
+        origin = first.source, first.frame, any(each.continues for each in copies)
+        return AirMessage(at, message, cell, uplink, protected, mac, read.res_ok, seen_in, *origin), number
 
     def release(self, connection: int) -> bool:
         """False if another file has shown this release already."""

@@ -54,6 +54,7 @@ class Sighting:
     uplink: bool | None
     cell: Cell | None
     plain: bool = False
+    continues: bool = False  # as in `AirMessage`
     copies: list[Sighting] = field(default_factory=list)
 
 
@@ -186,7 +187,9 @@ class AirReader:
             paging = AirMessage(self._at, message, self._named or where, False, seen_in=frozenset({vantage}))
             yield self._note(replace(paging, source=self._source, frame=self._frame))
         for data in filter(None, carried.nas):
-            yield self._message(family, data, carried.uplink, connection, where, vantage)
+            sighting = self._message(family, data, carried.uplink, connection, where, vantage)
+            sighting.continues = bool(carried.uplink) and not carried.initial
+            yield sighting
         if carried.released and not self._of_run:  # a run has a remark for it
             yield from self._release(connection, where)
 
