@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Mapping
 from typing import Any, NoReturn
 
 from usimemu.conformance.steps.actions import Answer, Authenticate, Method, Page, Receive, SecurityMode, Send
+from usimemu.conformance.steps.blame import blame_other, blame_unasked
 from usimemu.conformance.steps.demands import (
     Difference,
     differences,
@@ -35,7 +36,7 @@ def receive_answer(scene: Scene, move: Move, wanted: Receive) -> Waiting:
     began = scene.last.time if scene.last else scene.now
     heard = yield from _from_me(scene, wanted.name, within=wanted.within)
     if wanted.cells and not among(heard.cell, wanted.cells):
-        scene.blame_other(heard, move, wanted)
+        blame_other(scene, heard, move, wanted)
     check_request(scene, move, wanted, heard, began, sure=True)
 
 
@@ -217,7 +218,7 @@ def _from_network(scene: Scene, what: str, is_it: Callable[[Message], bool]) -> 
         elif item.is_request and item.repeats and not scene.exact:
             scene.request = item
         elif item.is_request and scene.exact:
-            scene.blame_unasked(item, scene.step)
+            blame_unasked(scene, item, scene.step)
         elif item.is_request or (item.is_decision):
             _departure(scene, what, item)
         else:

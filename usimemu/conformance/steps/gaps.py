@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from usimemu.conformance.steps import exchanges
 from usimemu.conformance.steps.actions import ByHand, Page, Power, Receive, SetCells, Silence, Wait
+from usimemu.conformance.steps.blame import blame_other, blame_unasked, do_without, refuse_cell
 from usimemu.conformance.steps.moves import Move, among, on_cells, quiet_words
 from usimemu.conformance.steps.outcome import Doubt
 from usimemu.conformance.steps.requests import check_request
@@ -137,7 +138,7 @@ class Gap:
         if self._detaches_itself(heard, fits=fits):
             self._leave(heard, f"the ME sent {scene.named(heard)} of its own accord")
         if heard.hasty and (not fits or (restarts and scene.recordings.has(Vantage.CARD))):
-            scene.blame_unasked(heard, scene.step)
+            blame_unasked(scene, heard, scene.step)
         if heard.repeats and not fits:
             return False
         quiet = self._forbidding(heard)
@@ -148,14 +149,14 @@ class Gap:
             schedule.reach_what_is_over(time if not restarts else -math.inf)
         if quiet is None or not among(heard.cell, scene.traffic.cells):
             stages = [Move(0, Power.ON, schedule.before), *self.moves[schedule.start : self.end + 1]]
-            scene.refuse_cell(heard, scene.step, stages)
+            refuse_cell(scene, heard, scene.step, stages)
         if quiet:
             self._break(heard, quiet, fits=fits)
             return True
         if self.closing and self.wanted and not restarts:
-            scene.blame_other(heard, self.closing, self.wanted)
+            blame_other(scene, heard, self.closing, self.wanted)
         if scene.told or time - schedule.opened < QUICKEST_HAND or not schedule.left(*OFF):
-            scene.blame_unasked(heard, scene.step)
+            blame_unasked(scene, heard, scene.step)
         elif self.closing is None:  # the ME was switched off as the case ends, and on again
             schedule.reach(self.end, time)
         if self.closing and (self.wanted or isinstance(self.action, Page)):
@@ -231,7 +232,7 @@ class Gap:
         schedule.reach(self.end, time)
         reason = f"expected {wanted.name.value} at switch-off, but none came"
         if wanted.optional:
-            scene.do_without(self.closing.step, wanted)
+            do_without(scene, self.closing.step, wanted)
         elif scene.told or (offs[-1] in schedule.dated and self._had_room(schedule.time, time)):
             self.findings.failed(self.closing.step, reason)
         else:

@@ -20,6 +20,7 @@ from usimemu.conformance.steps.actions import (
     Wait,
     observes,
 )
+from usimemu.conformance.steps.blame import blame_other, blame_unasked, do_without, refuse_cell
 from usimemu.conformance.steps.demands import Pace
 from usimemu.conformance.steps.gaps import Gap
 from usimemu.conformance.steps.moves import Move, among, on_cells, quiet_words
@@ -240,7 +241,7 @@ class StepJudge(_Judge):
             if isinstance(item, Heard) and self._is_notable(item) and not item.is_farewell:
                 numbers = [each.number for each in self._findings.steps[: step + 1]]
                 heard_in = [place for place, number in enumerate(numbers) if number == item.event.at.step]
-                self._scene.blame_unasked(item, step if self._scene.exact else max(heard_in, default=step))
+                blame_unasked(self._scene, item, step if self._scene.exact else max(heard_in, default=step))
 
     def _is_notable(self, heard: Heard) -> bool:
         if self._scene.exact:
@@ -258,10 +259,10 @@ class StepJudge(_Judge):
             if not self._is_notable(heard):
                 scene.ignore(heard)
             elif not scene.put_off(heard, wanted):
-                scene.refuse_cell(heard, move.step, [move])
-                scene.blame_other(heard, move, wanted)
+                refuse_cell(scene, heard, move.step, [move])
+                blame_other(scene, heard, move, wanted)
         if wanted.optional and not scene.exact:
-            return scene.do_without(move.step, wanted)
+            return do_without(scene, move.step, wanted)
         what, waited = wanted.name.value + on_cells(wanted.cells), self._traffic.deadline - began
         self._findings.fail(move.step, f"expected {what}, but the ME sent nothing for {waited:g} s")
 
@@ -279,7 +280,7 @@ class StepJudge(_Judge):
             elif heard.is_farewell and not scene.exact:
                 self._findings.left(move.step, f"{reason}; it was switched off too soon")
             else:
-                scene.refuse_cell(heard, move.step, [move])
+                refuse_cell(scene, heard, move.step, [move])
                 self._findings.fail(move.step, reason)
         self._traffic.queue.extendleft(reversed(kept))
         self._findings.passed(move.step, quiet)

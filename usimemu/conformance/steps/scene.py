@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Generator, Mapping, Sequence
 from itertools import dropwhile, takewhile
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from usimemu.coding.apdu import Ins
 from usimemu.conformance.steps.actions import (
@@ -24,12 +24,11 @@ from usimemu.conformance.steps.allocations import FILES, LOCATION_FILES, Allocat
 from usimemu.conformance.steps.card_watch import CardWatch
 from usimemu.conformance.steps.demands import Pace, mismatch
 from usimemu.conformance.steps.elements import UPLINK
-from usimemu.conformance.steps.moves import Move, among, may_be, moves_of, on_cells, with_areas
+from usimemu.conformance.steps.moves import Move, may_be, moves_of
 from usimemu.conformance.steps.outcome import Doubt, Findings
 from usimemu.conformance.steps.script import Script
-from usimemu.conformance.steps.traffic import MOST_ATTEMPTS, REJECTS, Heard, Item, Recordings, Sign, Traffic
+from usimemu.conformance.steps.traffic import REJECTS, Heard, Item, Recordings, Sign, Traffic
 from usimemu.files.lookup import name_of
-from usimemu.nas.cells import Cell
 from usimemu.nas.messages import Domain, Layer, Name
 from usimemu.trace.timeline import (
     AirMessage,
@@ -301,72 +300,6 @@ class Scene:
             self.findings.failed(move.step, offence.text)
         else:
             self.findings.passed(move.step, f"{name_of(rule.path)} left alone since step {rule.since}")
-
-    def refuse_cell(self, heard: Heard, step: int, stages: Sequence[Move]) -> None:
-        """Stop if the case has no such cell on the air in any of `stages`."""
-        if self.exact or heard.barred or any(among(heard.cell, move.on_air) for move in stages):
-            return
-        reason = f"the ME sent {self.named(heard)}, but the network should have only"
-        reason += f" {with_areas(stages[-1].on_air)} on the air here"
-        if not among(heard.cell, self.traffic.cells):
-            reason += f"; if that is meant, add {self._option_for(heard.cell, stages[-1])}"
-        self.findings.left(step, reason)
-
-    def _option_for(self, found: Cell | None, move: Move) -> str:
-        """The values that would make `found` the cell that `move` is about."""
-        meant = (move.action.cells if isinstance(move.action, Receive) else ()) or tuple(move.on_air)
-        for cell in meant:
-            if found is None or cell.rat is not found.rat:
-                continue
-            own, actual = (cell.plmn, found.plmn) if cell.code == found.code else (cell.area, found.area)
-            kind = "" if cell.code == found.code else type(own).__name__[:3].lower()  # a LAI looks like a TAI
-            for name, text in self.script.case.values.items():
-                if text.upper() == str(own) and kind in name:
-                    return f"--set {name}={actual}"
-        return "the areas with --set"
-
-    def blame_unasked(self, heard: Heard, step: int) -> None:
-        """For a request where no step speaks of the ME. Only the reference ME is held to silence there."""
-        sent = f"the ME sent {self.named(heard)}"
-        if self.exact:
-            self.findings.fail(step, f"{sent} in step {heard.event.at.step}, which no step expects")
-        if heard.hasty:
-            self.findings.fail(step, f"{sent} after {MOST_ATTEMPTS} attempts, with no pause")
-        if heard.barred:
-            self.findings.fail(step, f"{sent}, where it had been rejected")
-        if self.told:
-            self.findings.unsure(step, f"{sent}, which no step expects")
-
-    def do_without(self, step: int, wanted: Receive) -> None:
-        """An optional message did not come. A run's own network was there to see the ME do nothing."""
-        if self.told:
-            self.findings.unsure(step, f"no {wanted.name.value} came; the ME may have acted without one")
-        else:
-            self.findings.unobserved.add(step)
-
-    def blame_other(self, heard: Heard, move: Move, wanted: Receive) -> NoReturn:
-        """For a request in place of the one that `move` wants."""
-        what = wanted.name.value + on_cells(wanted.cells)
-        reason = f"expected {what}, but the ME sent {self.named(heard)}"
-        if excuse := None if self.exact or heard.barred or heard.hasty else self._excuse(heard, move, wanted):
-            self.findings.left(move.step, f"{reason}; {excuse}")
-        self.findings.fail(move.step, reason)
-
-    def _excuse(self, heard: Heard, move: Move, wanted: Receive) -> str | None:
-        if heard.message.layer is Layer.MM and any(cell.combined for cell in wanted.cells):
-            return "the cell should be in network operation mode I"
-        if not wanted.cells or among(heard.cell, wanted.cells):
-            return None
-        if not among(heard.cell, move.on_air):
-            return f"the network should have only {with_areas(move.on_air)} on the air here"
-        if not any(cell in self.traffic.shown for cell in wanted.cells):
-            return f"nothing shows that {with_areas(wanted.cells)} was on the air"
-        used = next(cell for cell in move.on_air if may_be(heard.cell, cell))
-        for cell in wanted.cells:
-            is_peer = (cell.plmn, cell.technology, cell.csg) == (used.plmn, used.technology, used.csg)
-            if is_peer and move.on_air.get(cell, 0) > move.on_air[used]:
-                return f"cell {cell.name} should be the stronger one"
-        return None
 
     def _check_start(self, heard: Heard) -> None:
         """At the first request: whether the card was the case's, and the recording began in time."""
