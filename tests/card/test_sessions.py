@@ -93,6 +93,18 @@ def test_status_with_a_short_length_leaves_the_rest_waiting():
     assert start == whole[:8] + "61" + rest and terminal.send("00c00000" + rest) == whole[8:]
 
 
+@pytest.mark.parametrize("between", ["the same fetch", "another command", "a reset"])
+def test_a_response_waits_for_the_next_command_only(between):
+    """TS 102 221 12.1.1.1"""
+    terminal = Terminal()
+    fetch = "00c00000" + terminal.send("00a40004022fe2").removeprefix("61")
+    if between == "a reset":
+        terminal.card.reset()
+    else:
+        assert terminal.send(fetch if between == "the same fetch" else "00b0000001").endswith("9000")
+    assert terminal.send(fetch) == "6f00"
+
+
 def test_under_t1_data_comes_at_once():
     terminal = Terminal("base: default\natr: 3B800181")
     assert terminal.send("00a40004022fe200") == Terminal().fetch("00a40004022fe2")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from usimemu.auth.algorithm import Algorithm, c3, xor
+from usimemu.auth.algorithm import Algorithm, c3, number, xor
 from usimemu.auth.sqn import MAX_SQN, SQN_SIZE, SqnPolicy, accept, highest
 from usimemu.errors import InputError
 
@@ -19,7 +19,7 @@ _DUMMY_AMF = bytes(2)  # 6.3.3
 class Accepted(NamedTuple):
     """The network is genuine. The card must store `slots` before it answers."""
 
-    # A tuple, because a frozen dataclass takes as long to make as the challenge takes to check.
+    # A tuple, made without its constructor, because a card is timed on a challenge.
     res: bytes
     ck: bytes
     ik: bytes
@@ -58,9 +58,9 @@ def answer_challenge(
 ) -> Accepted | OutOfStep | WrongMac:
     """What a USIM makes of a RAND and an AUTN of 16 bytes each (6.3.3)."""
     res, ck, ik, ak = algorithm.f2345(rand)
-    sqn = int.from_bytes(autn[:6], "big")
+    sqn = number(autn[:6], "big")
     if policy.concealed_in_autn:
-        sqn ^= int.from_bytes(ak, "big")
+        sqn ^= number(ak, "big")
     amf = autn[6:8]
     if algorithm.f1(rand, sqn.to_bytes(SQN_SIZE, "big"), amf) != autn[8:]:
         return WrongMac()
@@ -69,7 +69,7 @@ def answer_challenge(
     new_slots = accept(policy, slots, sqn)
     if new_slots is None:
         return _out_of_step(algorithm, policy, rand, highest(slots), amf)
-    return Accepted(res, ck, ik, c3(ck, ik), new_slots)
+    return tuple.__new__(Accepted, (res, ck, ik, c3(ck, ik), new_slots))
 
 
 def make_vector(algorithm: Algorithm, rand: bytes, sqn: int, amf: bytes) -> Vector:
@@ -89,7 +89,7 @@ def open_auts(algorithm: Algorithm, rand: bytes, auts: bytes) -> int | None:
     _check_size("RAND", rand, RAND_SIZE)
     _check_size("AUTS", auts, SQN_SIZE + algorithm.mac_length)
     sqn = xor(auts[:6], algorithm.f5_star(rand))
-    return int.from_bytes(sqn, "big") if algorithm.f1_star(rand, sqn, _DUMMY_AMF) == auts[6:] else None
+    return number(sqn, "big") if algorithm.f1_star(rand, sqn, _DUMMY_AMF) == auts[6:] else None
 
 
 def next_sqn(sqn: int) -> int:

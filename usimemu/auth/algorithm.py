@@ -6,6 +6,8 @@ from typing import NoReturn, Protocol
 
 from usimemu.errors import InputError
 
+number = int.from_bytes  # finding this method takes as long as calling it, and a challenge needs it often
+
 
 class Algorithm(Protocol):
     """The functions of TS 33.102 6.3.2 under one key. RAND has 16 bytes, SQN 6 and AMF 2."""
@@ -47,7 +49,7 @@ class GsmOnly:
 
 def xor(left: bytes, right: bytes) -> bytes:
     """The exclusive or of two strings of one length."""
-    return (int.from_bytes(left, "big") ^ int.from_bytes(right, "big")).to_bytes(len(left), "big")
+    return (number(left, "big") ^ number(right, "big")).to_bytes(len(left), "big")
 
 
 def c2(res: bytes) -> bytes:
@@ -60,7 +62,7 @@ def c2(res: bytes) -> bytes:
 
 def c3(ck: bytes, ik: bytes) -> bytes:
     """Kc from CK and IK (TS 33.102 6.8.1.2). Of TUAK's longer keys it takes the first 128 bits."""
-    both = int.from_bytes(ck[:16], "big") ^ int.from_bytes(ik[:16], "big")
+    both = number(ck[:16], "big") ^ number(ik[:16], "big")
     return ((both >> 64) ^ (both & 0xFFFFFFFFFFFFFFFF)).to_bytes(8, "big")
 
 

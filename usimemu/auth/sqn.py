@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from usimemu.auth.algorithm import number
 from usimemu.errors import InputError
 
 SQN_SIZE = 6
@@ -54,7 +55,7 @@ def empty_slots(policy: SqnPolicy) -> bytes:
 def highest(slots: bytes) -> int:
     """SQN_MS: the highest SQN in any slot."""
     values = [slots[start : start + SQN_SIZE] for start in range(0, len(slots), SQN_SIZE)]
-    return int.from_bytes(max(values, default=b""), "big")
+    return number(max(values, default=b""), "big")
 
 
 def accept(policy: SqnPolicy, slots: bytes, sqn: int) -> bytes | None:
@@ -66,16 +67,15 @@ def accept(policy: SqnPolicy, slots: bytes, sqn: int) -> bytes | None:
         return None  # an IND length that does not suit the card's array
     if policy.check:
         seq = sqn >> ind_bits
-        if seq <= int.from_bytes(slots[start:end], "big") >> ind_bits or not _within_limits(
-            policy, slots, seq
-        ):
+        if seq <= number(slots[start:end], "big") >> ind_bits:
+            return None
+        has_limits = policy.max_delta is not None or policy.age_limit is not None
+        if has_limits and not _within_limits(policy, slots, seq):
             return None
     return slots[:start] + sqn.to_bytes(SQN_SIZE, "big") + slots[end:]
 
 
 def _within_limits(policy: SqnPolicy, slots: bytes, seq: int) -> bool:
-    if policy.max_delta is None and policy.age_limit is None:
-        return True
     ahead = seq - (highest(slots) >> policy.ind_bits)
     if policy.max_delta is not None and ahead > policy.max_delta:
         return False

@@ -9,9 +9,11 @@ from usimemu.coding.apdu import CLASS_GSM, Command
 from usimemu.coding.fcp import Structure
 from usimemu.coding.status import Status
 
+_READ, _UPDATE, _TRANSPARENT = Operation.READ, Operation.UPDATE, Structure.TRANSPARENT  # found once
+
 
 def read_binary(session: Session, channel: Channel, command: Command) -> bytes:
-    node, offset = _address(session, channel, command, Operation.READ)
+    node, offset = _address(session, channel, command, _READ)
     size = min(node.header.size - offset, command.le or (0xFF00 if command.extended else 256))
     require_length(command, size)
     if node is not channel.file:
@@ -20,7 +22,7 @@ def read_binary(session: Session, channel: Channel, command: Command) -> bytes:
 
 
 def update_binary(session: Session, channel: Channel, command: Command) -> bytes:
-    node, offset = _address(session, channel, command, Operation.UPDATE)
+    node, offset = _address(session, channel, command, _UPDATE)
     if offset + len(command.data) > node.header.size:
         raise RefusalError(Status.WRONG_LENGTH)
     session.memory.write(node, offset, command.data, session.writer)
@@ -36,7 +38,7 @@ def _address(session: Session, channel: Channel, command: Command, operation: Op
         sfi, offset = command.p1 & 0x7F, command.p2
         if command.cla == CLASS_GSM or sfi > 30:
             raise RefusalError(Status.INCORRECT_P1_P2)
-    node = session.open_file(channel, sfi, operation, Structure.TRANSPARENT)
+    node = session.open_file(channel, sfi, operation, _TRANSPARENT)
     if offset >= node.header.size:
         raise RefusalError(Status.WRONG_P1_P2)
     return node, offset

@@ -58,4 +58,5 @@ class KeyStore:
         return data.sqn_policy, data.sqn.get(application) or empty_slots(data.sqn_policy)
 
     def save_sequence_numbers(self, application: FilePath, slots: bytes) -> None:
-        self.memory.set_sqn(application, slots)
+        self.memory.store.save_sqn(application, slots)
+        self.memory.data.sqn[application] = slots

@@ -15,6 +15,8 @@ from usimemu.coding.path import MF, FilePath
 from usimemu.errors import InputError
 from usimemu.files.rules import standard_rule
 
+_BER_TLV = Structure.BER_TLV
+
 
 class Node:
     """A file in the tree. It keeps what is costly to work out, until `Memory` forgets it."""
@@ -98,12 +100,13 @@ class Memory:
         return self.contents.get(node.holder) if node else None
 
     def write(self, node: Node, offset: int | None, data: bytes, writer: Writer) -> None:
+        holder = node.holder
         if self.tear is not None:
-            data = data[: self.tear] + self.contents[node.holder][(offset or 0) :][self.tear : len(data)]
-        write = Write(node.holder, offset, data, writer)
+            data = data[: self.tear] + self.contents[holder][(offset or 0) :][self.tear : len(data)]
+        write = tuple.__new__(Write, (holder, offset, data, writer))  # its constructor is slow
         self.store.save_write(write)
-        self.contents[node.holder] = write.applied_to(self.contents[node.holder])
-        if node.holder in self._rule_files or node.header.structure is Structure.BER_TLV:
+        self.contents[holder] = write.applied_to(self.contents[holder])
+        if holder in self._rule_files or node.header.structure is _BER_TLV:
             self._forget()
         for watcher in self.watchers:
             watcher(node.path, write)
@@ -119,10 +122,6 @@ class Memory:
         if self.data.pins[reference].enabled != pin.enabled:
             self._forget()
         self.data.pins[reference] = pin
-
-    def set_sqn(self, application: FilePath, slots: bytes) -> None:
-        self.store.save_sqn(application, slots)
-        self.data.sqn[application] = slots
 
     def rule(self, node: Node) -> AccessRule:
         """The rule that the file's header announces. One that cannot be read grants nothing (9.2.0)."""

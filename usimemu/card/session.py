@@ -9,7 +9,7 @@ from usimemu.card.key_store import KeyStore
 from usimemu.card.memory import Memory, Node
 from usimemu.card.proactive import ProactiveQueue, Terminal
 from usimemu.card.store import Writer
-from usimemu.coding.access import Operation
+from usimemu.coding.access import AccessRule, Operation
 from usimemu.coding.apdu import Command
 from usimemu.coding.fcp import Structure
 from usimemu.coding.keys import UNIVERSAL_PIN, application_pin, is_adm, is_local_pin
@@ -89,7 +89,6 @@ class Session:
         self.last_application: Node | None = None  # outlasts a reset (8.5.1.2), as does the next
         self.suspended: Suspended | None = None
         data = memory.data
-        self.application_pin = application_pin(data.pins)
         # sysmocom's cards and those like them announce PIN2 in the MF, which makes it the whole card's.
         self._has_local_pins = not (data.model or data.files[memory.mf.path].recorded)
         self.reset()
@@ -120,6 +119,10 @@ class Session:
 
     def update_granted(self) -> None:
         self._granted: dict[bytes, set[int]] = {}
+        self._allowed: dict[tuple[Node, Operation], AccessRule] = {}  # each with the rule that allows it
+        pins = self.memory.data.pins
+        key = application_pin(pins)
+        self.pin_is_met = self.owner or key not in pins or key in self.granted(b"")  # the application's
 
     def granted(self, aid: bytes) -> set[int]:
         """The keys that count as given, for the files of an application or, without `aid`, the others."""
@@ -137,9 +140,10 @@ class Session:
         return self._granted[aid]
 
     def require(self, node: Node, operation: Operation) -> None:
-        condition = self.memory.rule(node).condition(operation)
-        if not self.owner and not condition.met_by(self.granted(node.path.aid)):
+        rule = self.memory.rule(node)
+        if not self.owner and not rule.condition(operation).met_by(self.granted(node.path.aid)):
             raise RefusalError(Status.ACCESS_DENIED)
+        self._allowed[node, operation] = rule
 
     def open_file(self, channel: Channel, sfi: int, operation: Operation, *structures: Structure) -> Node:
         """The EF with the short identifier `sfi`, or with 0 the current one, if `operation` is allowed.
@@ -152,7 +156,8 @@ class Session:
         header = node.header
         if header.structure not in structures:
             raise RefusalError(Status.WRONG_FILE_STRUCTURE)
-        self.require(node, operation)
+        if node.rule is None or self._allowed.get((node, operation)) is not node.rule:
+            self.require(node, operation)
         if not (header.active or header.usable_when_deactivated or self.owner):
             raise RefusalError(Status.DATA_INVALIDATED)
         return node

@@ -60,7 +60,8 @@ class Card:
         self._just_reset = True
         self._waiting = b""  # for GET RESPONSE
         self._waiting_on: Channel | None = None
-        self._final_status: int = Status.OK
+        self._final_status = _DONE
+        self._usual_fetch: bytes | None = None  # a GET RESPONSE that is known to give all of it, and 9000
 
     @property
     def atr(self) -> bytes:
@@ -69,6 +70,7 @@ class Card:
     def reset(self, event: Event = Event.RESET) -> bytes:
         """Forget the selection and the verified PINs, as a reset or a loss of power does."""
         self.session.reset()
+        self._usual_fetch = None
         self.memory.journal.save_power(event)
         if self.injector:
             self.injector.note_reset()
@@ -98,39 +100,45 @@ class Card:
 
     def answer(self, command: bytes) -> bytes:
         """As `transmit`, past any injected fault."""
-        gsm = command[:1] == b"\xa0"
         try:
-            response = self._execute(Command.from_bytes(command))
+            if self._waiting and command == self._usual_fetch:
+                response, self._waiting = self._waiting + _OK, b""
+            else:
+                self._usual_fetch = None
+                response = self._execute(Command.from_bytes(command))
             if self.proactive.queue and response.endswith(_OK) and (waiting := self.proactive.waiting):
                 return response[:-2] + bytes((0x91, len(waiting)))
             return response
         except RefusalError as refusal:
-            status = refusal.gsm if gsm and refusal.gsm else refusal.status
+            return _refused(command, refusal.status, refusal.gsm)
         except InputError:
-            status = Status.WRONG_LENGTH
+            return _refused(command, Status.WRONG_LENGTH)
         except StorageError:
-            status = Status.MEMORY_PROBLEM
+            return _refused(command, Status.MEMORY_PROBLEM)
         finally:
             self._just_reset = False
-        return (_GSM_STATUS.get(status, status) if gsm else status).to_bytes(2, "big")
 
     def _execute(self, command: Command) -> bytes:
-        family, channel = self.route(command)
+        session, ins = self.session, command.ins
+        if command.cla == CLASS_ISO and self.data.uicc:  # as nearly all commands have it
+            family, channel = CLASS_ISO, session.channels[0]
+        else:
+            family, channel = self.route(command)
         if self._t1 and family != CLASS_GSM and not command.extended:
-            le = command.le or (256 if command.ins == Ins.READ_BINARY else 0)
+            le = command.le or (256 if ins == Ins.READ_BINARY else 0)
             command = command._replace(le=le, extended=True)
-        if command.ins == _GET_RESPONSE:
+        if ins == _GET_RESPONSE:
             return self._get_response(channel, command)
         self._waiting = b""  # on whichever channel (12.1.1.1)
-        if self.session.suspended and not keeps_suspension(command):
-            self.session.suspended = None
-        entry = COMMANDS.get((family, command.ins))
+        if session.suspended and not keeps_suspension(command):
+            session.suspended = None
+        entry = COMMANDS.get((family, ins))
         if entry is None:
-            other = family != CLASS_GSM and (family ^ CLASS_UICC, command.ins) in COMMANDS
+            other = family != CLASS_GSM and (family ^ CLASS_UICC, ins) in COMMANDS
             raise RefusalError(Status.CLASS_NOT_SUPPORTED if other else Status.INSTRUCTION_NOT_SUPPORTED)
         if entry.data is (_NO_DATA if command.data else _DATA):
             raise RefusalError(Status.WRONG_LENGTH)
-        result = entry.handler(self.session, channel, command)
+        result = entry.handler(session, channel, command)
         if isinstance(result, Warned):
             return self._answer(channel, command, *result)
         return self._answer(channel, command, result, _DONE, False) if result else _OK
@@ -138,8 +146,6 @@ class Card:
     def route(self, command: Command) -> tuple[int, Channel]:
         """The class without its channel, and the channel (10.1.1)."""
         cla = command.cla
-        if cla == CLASS_ISO and self.data.uicc:  # as nearly all commands have it
-            return cla, self.session.channels[0]
         if cla == CLASS_GSM and self.data.gsm:
             return CLASS_GSM, self.session.channels[0]
         if not self.data.uicc or cla & 0x10 or cla & 0x60 == 0x20:
@@ -166,10 +172,12 @@ class Card:
         if le and le < len(data) and (command.extended or not command.data):
             self._waiting, self._waiting_on, self._final_status = data[le:], channel, status
             return data[:le] + bytes((0x61, len(self._waiting) & 0xFF))
-        self._waiting, self._waiting_on, self._final_status = data, channel, Status.OK if at_once else status
+        self._waiting, self._waiting_on, self._final_status = data, channel, _DONE if at_once else status
         if at_once:
             return status.to_bytes(2, "big")
-        return bytes((0x9F if command.cla == CLASS_GSM else 0x61, len(data) & 0xFF))
+        if command.cla == CLASS_ISO and status == _DONE and len(data) < 256:
+            self._usual_fetch = b"\x00\xc0\x00\x00%c" % len(data)
+        return (b"\x9f%c" if command.cla == CLASS_GSM else b"\x61%c") % (len(data) & 0xFF)
 
     def _get_response(self, channel: Channel, command: Command) -> bytes:
         require_parameters(command)
@@ -178,7 +186,7 @@ class Card:
             raise RefusalError(Status.WRONG_LENGTH)
         if gsm and self._just_reset:  # the reset selected the MF (TS 51.011 9.2.18)
             self._waiting, self._waiting_on = self.memory.gsm_response(self.memory.mf), channel
-            self._final_status = Status.OK
+            self._final_status = _DONE
         waiting = self._waiting
         if not waiting or channel is not self._waiting_on:
             raise RefusalError(Status.TECHNICAL_PROBLEM)  # 12.1.1.1
@@ -190,6 +198,13 @@ class Card:
         if self._waiting:
             return waiting[:size] + bytes((0x61, len(self._waiting)))
         return waiting[:size] + self._final_status.to_bytes(2, "big")
+
+
+def _refused(command: bytes, status: int, for_gsm: int | None = None) -> bytes:
+    if command[:1] == b"\xa0":
+        status = for_gsm or status
+        status = _GSM_STATUS.get(status, status)
+    return status.to_bytes(2, "big")
 
 
 def _first_protocol(atr: bytes) -> int:

@@ -27,6 +27,8 @@ class Operation(Enum):
     ACTIVATE = 0x10
     INCREASE = 0x00
 
+    __hash__ = object.__hash__  # an enum's own is written in Python, and a card needs it for most commands
+
 
 @dataclass(frozen=True)
 class Condition:

@@ -74,11 +74,14 @@ class Command(NamedTuple):
         size = len(raw)
         if size < 4:
             raise InputError(f"a command has at least 4 bytes (CLA INS P1 P2), not {size}")
+        # The forms of T=0 bypass the constructor, which takes as long as all the rest.
         if size <= 5:
-            return cls(raw[0], raw[1], raw[2], raw[3], b"", raw[4] if size == 5 else None)
+            return tuple.__new__(
+                cls, (raw[0], raw[1], raw[2], raw[3], b"", raw[4] if size == 5 else None, False)
+            )
         length = raw[4]
         if size == 5 + length:
-            return cls(raw[0], raw[1], raw[2], raw[3], raw[5:])
+            return tuple.__new__(cls, (raw[0], raw[1], raw[2], raw[3], raw[5:], None, False))
         if length and size == 6 + length:
             return cls(raw[0], raw[1], raw[2], raw[3], raw[5:-1], raw[-1])
         if not length and size >= 7:
