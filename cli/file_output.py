@@ -26,7 +26,7 @@ def summary_of(path: FilePath, contents: Contents, show_secrets: bool = False) -
     if is_secret(path) and not show_secrets:
         return MASK
     units = [unit for unit in contents.units() if unit.strip(b"\xff") or not contents.record_length]
-    lines = [line_of(codec_of(path).decode(unit)) for unit in units]
+    lines = [codec_of(path).line(unit) for unit in units]
     if codec_of(path) is ACC and (classes := ACC.entries(contents.data)):
         return f"{'class' if len(classes) == 1 else 'classes'} {lines[0]}"
     return " | ".join(line for line in lines if line != EMPTY) or EMPTY
@@ -56,11 +56,6 @@ def change_of(path: FilePath, old: Contents, new: Contents, show_secrets: bool =
         for side in zip(*pairs, strict=True)
     )
     return was, will
-
-
-def line_of(decoded: Decoded) -> str:
-    problems = decoded.problems
-    return f"{decoded.summary} (invalid: {'; '.join(problems)})" if problems else decoded.summary
 
 
 def warn_of_stand_ins(client: CardClient, paths: Iterable[FilePath]) -> None:

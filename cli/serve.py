@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import gc
 import signal
 import sys
 import tempfile
 import time
 from contextlib import ExitStack, suppress
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from threading import Thread
 
@@ -40,7 +43,7 @@ from .common import (
     show_secrets_option,
     starting_case_options,
 )
-from .file_output import line_of, summary_of
+from .file_output import summary_of
 from .output import tell, warn
 from .reports import refuse_clashes
 from .verdict_output import EXIT_STATUS, say_result
@@ -199,6 +202,7 @@ def _sap_server(served: ServedCard, path: Path, dialect: Dialect) -> Server:
 def _run(server: Server, image: Path) -> None:
     for number in ending_signals():
         signal.signal(number, lambda *_: server.stop())
+    gc.freeze()  # all that was loaded stays, so no collection need go through it while a terminal waits
     tell(f"serving {image}; Ctrl-C stops")
     if sys.platform == "win32":  # there a signal's handler must wait until a socket's call has returned
         worker = Thread(target=server.run, daemon=True)
@@ -211,15 +215,13 @@ def _run(server: Server, image: Path) -> None:
 
 
 def _say_writes(writes: list[Written], show_secrets: bool) -> None:
-    now = time.strftime("%H:%M:%S")
+    now, lines = time.strftime("%H:%M:%S"), []
+    for (path, record), alike in groupby(writes, itemgetter(0, 1)):
+        name = f"{full_name(path)} record {record}" if record else full_name(path)
+        line, is_masked = codec_of(path).line, is_secret(path) and not show_secrets
+        for _, _, data in alike:
+            text = MASK if is_masked else f"{line(data)}  [{data.hex()}]"
+            lines.append(printable(f"{now} {name}: {text}"))
     with suppress(OSError, UnicodeError):  # the card goes on when nobody reads this
-        sys.stdout.write("".join([f"{now} {_describe(write, show_secrets)}\n" for write in writes]))
+        sys.stdout.write("\n".join(lines) + "\n")
         sys.stdout.flush()
-
-
-def _describe(write: Written, show_secrets: bool) -> str:
-    path, record, data = write
-    name = f"{full_name(path)} record {record}" if record else full_name(path)
-    if is_secret(path) and not show_secrets:
-        return f"{name}: {MASK}"
-    return printable(f"{name}: {line_of(codec_of(path).decode(data))}  [{data.hex()}]")

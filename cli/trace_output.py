@@ -20,7 +20,6 @@ from usimemu.trace.exchange import Exchange, Injection, Reset
 from usimemu.trace.listing import Entry, describe_header, instruction_name, subject
 from usimemu.trace.tracker import Step
 
-from .file_output import line_of
 from .output import Part, say
 from .output import styled as styled
 
@@ -142,7 +141,7 @@ def _title(step: Step, raw: bytes) -> list[Part]:
 
 def _meaning(step: Step, decoded: Decoded | None) -> str | None:
     if decoded:
-        return line_of(decoded)
+        return decoded.line
     return describe_header(step.header) if step.header else None
 
 

@@ -18,7 +18,7 @@ for module, names in {
     os: "fchmod fchown chown fork geteuid getuid killpg mkfifo pread pwrite setsid O_CLOEXEC O_NOFOLLOW",
     select: "poll epoll POLLIN",
     signal: "SIGHUP SIGPIPE SIGKILL SIGALRM alarm",
-    socket: "TCP_QUICKACK",
+    socket: "TCP_QUICKACK MSG_DONTWAIT",
 }.items():
     for name in names.split():
         vars(module).pop(name, None)

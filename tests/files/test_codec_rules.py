@@ -82,6 +82,7 @@ def test_any_bytes_decode_to_printable_fields_that_lie_where_they_say(spec):
         decoded = spec.codec.decode(data)
         assert decoded.raw == data
         assert decoded.summary == printable(decoded.summary)
+        assert spec.codec.line(data) == decoded.line
         for field in decoded.fields:
             assert data[field.offset : field.offset + len(field.raw)] == field.raw
             assert field.text == printable(field.text)

@@ -41,6 +41,12 @@ class Decoded(NamedTuple):
     def valid(self) -> bool:
         return not self.problems
 
+    @property
+    def line(self) -> str:
+        """The summary, with whatever is invalid."""
+        problems = self.problems
+        return f"{self.summary} (invalid: {'; '.join(problems)})" if problems else self.summary
+
 
 class Codec(ABC):
     """The coding of a transparent file, or of one record."""
@@ -48,6 +54,10 @@ class Codec(ABC):
     @abstractmethod
     def decode(self, data: bytes) -> Decoded:
         """Never raises: whatever breaks the standard is decoded as far as it goes, and marked."""
+
+    def line(self, data: bytes) -> str:
+        """As `decode` gives it. A codec may know a quicker way."""
+        return self.decode(data).line
 
     @abstractmethod
     def encode(self, value: Typed, current: bytes) -> bytes:

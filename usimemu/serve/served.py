@@ -8,7 +8,6 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import NamedTuple
 
 from usimemu.card.fault_rules import FaultRule
 from usimemu.card.refresh import SILENT, refreshes
@@ -23,14 +22,10 @@ from usimemu.trace.exchange import Exchange, Injection, Record, Reset
 
 # A write waits this long for others of its burst, since reporting them together costs far less.
 BURST_SECONDS = 0.02
+_OWNER = Writer.OWNER
 
-
-class Written(NamedTuple):
-    """A transparent file, or the record of that number, after a write."""
-
-    path: FilePath
-    record: int | None
-    data: bytes
+# A transparent file, or the record of that number, and what it holds after a write.
+Written = tuple[FilePath, int | None, bytes]
 
 
 class ServedCard:
@@ -49,19 +44,21 @@ class ServedCard:
         self.stopping = threading.Event()
         self._lock = threading.Lock()  # edits come from another thread
         self.commands = 0
-        self.unreported: list[tuple[FilePath, Write, bytes]] = []  # each with the file's new contents
+        self.unreported: list[Written] = []
         self._on_writes = on_writes
         self._on_record = on_record
-        self._records: list[Record | Injection] = []
+        self.unrecorded: list[Record | Injection] = []
         self._burst_end = 0.0
         if on_writes:
-            contents, owner = card.data.contents, Writer.OWNER
+            card.watch(self._note_write)
 
-            def note(path: FilePath, write: Write) -> None:
-                if write.writer is not owner:
-                    self.unreported.append((path, write, contents[write.path]))
-
-            card.watch(note)
+    def _note_write(self, path: FilePath, write: Write) -> None:
+        if write.writer is not _OWNER:
+            contents, record = self.card.data.contents[write.path], None
+            if length := self.card.data.files[path].header.record_length:
+                record = (write.offset or 0) // length + 1
+                contents = contents[(record - 1) * length : record * length]
+            self.unreported.append((path, record, contents))
 
     def inject(self, rule: FaultRule) -> None:
         with self._lock:
@@ -73,7 +70,7 @@ class ServedCard:
     def _note_injection(self, text: str) -> None:
         self.log(f"injected: {text}")
         if self._on_record:
-            self._records.append(Injection(text, time.time()))
+            self.unrecorded.append(Injection(text, time.time()))
 
     def transmit(self, command: bytes) -> bytes:
         """No bytes where an injected fault keeps the card silent."""
@@ -81,7 +78,7 @@ class ServedCard:
             response = self.card.transmit(command)
         self.commands += 1
         if self._on_record and response:
-            self._records.append(Exchange(command, response, time.time()))
+            self.unrecorded.append(Exchange(command, response, time.time()))
         return response
 
     def reset(self, event: Event = Event.POWER_ON) -> bytes:
@@ -89,7 +86,7 @@ class ServedCard:
         with self._lock:
             atr = self.card.reset(event)
         if self._on_record:
-            self._records.append(Reset(atr, time.time()))
+            self.unrecorded.append(Reset(atr, time.time()))
         return atr
 
     def power_off(self) -> None:
@@ -146,19 +143,12 @@ class ServedCard:
 
     def report(self, *, more_to_come: bool = False) -> None:
         """With `more_to_come`, writes that closely follow a reported one may stay `unreported` for now."""
-        while self._records and self._on_record:
-            self._on_record(self._records.pop(0))
+        while self.unrecorded and self._on_record:
+            self._on_record(self.unrecorded.pop(0))
         if self.unreported and self._on_writes and not (more_to_come and time.monotonic() < self._burst_end):
             writes, self.unreported = self.unreported, []
-            self._on_writes([self._written(*write) for write in writes])
+            self._on_writes(writes)
             self._burst_end = time.monotonic() + BURST_SECONDS
-
-    def _written(self, path: FilePath, write: Write, contents: bytes) -> Written:
-        length = self.card.data.files[path].header.record_length
-        if not length:
-            return Written(path, None, contents)
-        index = (write.offset or 0) // length
-        return Written(path, index + 1, contents[index * length : (index + 1) * length])
 
 
 class Server(ABC):

@@ -18,6 +18,8 @@ DEFAULT_ADDRESS = ("127.0.0.1", 35963)
 _POWER_OFF, _POWER_ON, _RESET, _GET_ATR = b"\x00", b"\x01", b"\x02", b"\x04"
 _RETRY_SECONDS = 0.1
 _CONNECT_SECONDS = 2
+_MOST = 400  # bytes at a time: any short APDU, in a buffer that Python allocates quickly
+_DONTWAIT = getattr(socket, "MSG_DONTWAIT", 0)  # not on Windows
 _QUICKACK = getattr(socket, "TCP_QUICKACK", None)  # Linux only
 
 
@@ -67,9 +69,7 @@ class VpcdServer(Server):
                 # is acknowledged. Left to the delayed ACK, that costs 44 ms for each command.
                 if pending and _QUICKACK is not None:
                     connection.setsockopt(socket.IPPROTO_TCP, _QUICKACK, 1)
-                if served.unreported and not _arrives(connection, BURST_SECONDS):
-                    served.report()
-                received = connection.recv(65537)
+                received = self._rest_of_burst(connection) if served.unreported else connection.recv(_MOST)
                 if not received:
                     return
                 pending += received
@@ -80,7 +80,19 @@ class VpcdServer(Server):
                 connection.sendall(len(answer).to_bytes(2, "big") + answer)
             elif end > 3 and not self._stay_silent(connection, bool(pending)):
                 return
-            served.report(more_to_come=True)
+            if served.unreported or served.unrecorded:
+                served.report(more_to_come=True)
+
+    def _rest_of_burst(self, connection: socket.socket) -> bytes:
+        """The next bytes. If they are slow to come, the writes so far are reported first."""
+        try:
+            if _DONTWAIT:
+                return connection.recv(_MOST, _DONTWAIT)
+        except BlockingIOError:
+            pass
+        if not _arrives(connection, BURST_SECONDS):
+            self.served.report()
+        return connection.recv(_MOST)
 
     def _stay_silent(self, connection: socket.socket, has_more: bool) -> bool:
         """False once it is time to hang up: vpcd has no time-out, and knows a removal in no other way."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 from operator import attrgetter
+from typing import NamedTuple
 
 from usimemu.coding.identities import Guti, Lai, Plmn, Rai, Tai
 from usimemu.coding.text import quoted
@@ -111,6 +112,14 @@ class EpsLoci(Packed):
         return Tai(self.plmn, self.tac)
 
 
+class _Place(NamedTuple):
+    """What follows the identity. It changes far less often than that does."""
+
+    fields: tuple[Field, ...]
+    summary: str
+    valid: bool
+
+
 class LocationLayout(Layout):
     """A layout in which `plmn` and the `codes` after it can also be written as one field, `area`."""
 
@@ -137,21 +146,25 @@ class LocationLayout(Layout):
             return super().decode(data)
         name, size, kind = self._identity
         raw = data[:size]
-        identity, (others, words) = (
-            Field(name, 0, raw, kind.show(raw), kind.problem(raw)),
-            self._place(data[size:]),
-        )
-        return Decoded(data, (identity, *others), f"{name} {identity.text}, {words}")
+        identity, place = Field(name, 0, raw, kind.show(raw), kind.problem(raw)), self._place(data[size:])
+        return Decoded(data, (identity, *place.fields), f"{name} {identity.text}, {place.summary}")
 
-    def _decode_place(self, tail: bytes) -> tuple[tuple[Field, ...], str]:
-        """The fields after the identity, and their summary. They change far less often than it does."""
+    def line(self, data: bytes) -> str:
+        name, size, kind = self._identity
+        raw = data[:size]
+        if len(data) == self.size and not kind.problem(raw) and (place := self._place(data[size:])).valid:
+            return f"{name} {kind.show(raw)}, {place.summary}"
+        return super().line(data)
+
+    def _decode_place(self, tail: bytes) -> _Place:
         data = tail.rjust(self.size, b"\xff")
         _, *fields = self.fields(data)
         plmn, *codes = [field for field in fields if field.name == "plmn" or field.name in self.codes]
         area = "/".join([plmn.text, *[code.raw.hex().upper() for code in codes]])
         if self._is_deleted(data):
             area = "deleted" if plmn.text == NONE else f"deleted ({area})"
-        return tuple(fields), f"{self.area} {area}, status {fields[-1].text}"
+        summary = f"{self.area} {area}, status {fields[-1].text}"
+        return _Place(tuple(fields), summary, not any(map(_PROBLEM, fields)))
 
     def write(self, name: str, text: str, data: bytes) -> bytes:
         code = self.codes[0]

@@ -33,7 +33,7 @@ JOURNAL_WRITES = 4096
 JOURNAL_BYTES = 2 * 2**20
 _WAIT_SECONDS, _CLOSING_SECONDS, _FLUSH_SECONDS = 5, 0.5, 0.1
 _LOG_SUFFIXES = ("-wal", "-shm", "-journal")  # of the files that SQLite keeps beside an image
-_LOG_BYTES = 2 * 2**20  # the write-ahead log is folded in at about this size, with two flushes to the disk
+_LOG_BYTES = 8 * 2**20  # the write-ahead log is folded in at about this size, with two flushes to the disk
 _COMMIT_BYTES = 700  # of the log, on average, beside the data
 _ROW_BYTES = 50  # of a write in the journal, beside its data; deleting fills the log as writing does
 _TERMINAL = Writer.TERMINAL
@@ -227,6 +227,7 @@ class Image(Journal):
             image_format.migrate(self._db)
             self._db.execute(_SET_MARK, (str(self._mark),))
         self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0;")
+        self._db.execute("PRAGMA secure_delete = FAST").fetchall()  # or some builds rewrite each freed page
         self._go_on_logging()
 
     def _fold_log(self) -> None:
