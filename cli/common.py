@@ -43,7 +43,7 @@ def parsed_by(parse: Callable[[str], Any]) -> Callable[[click.Context, click.Par
 
 
 def completing(
-    choices: Callable[[], list[str]],
+    choices: Callable[[], Iterable[str]],
 ) -> Callable[[click.Context, click.Parameter, str], list[str]]:
     return lambda ctx, param, start: [
         choice for choice in choices() if choice.lower().startswith(start.lower())

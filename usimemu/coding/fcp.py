@@ -165,7 +165,7 @@ class FileHeader:
     @property
     def rule(self) -> AccessRule | None:
         """The access rule, where the header itself spells it out."""
-        values = tlv_values(self.security)
+        values = _attributes(self.security)
         if COMPACT in values:
             return AccessRule.from_compact(values[COMPACT])
         return AccessRule.from_bytes(values[EXPANDED]) if EXPANDED in values else None
@@ -173,13 +173,16 @@ class FileHeader:
     @property
     def rule_reference(self) -> tuple[int, int] | None:
         """The identifier of the EF_ARR that holds the access rule, and its record (9.2.7)."""
-        value = tlv_values(self.security).get(REFERENCED, b"")
+        value = _attributes(self.security).get(REFERENCED, b"")
         if len(value) < 3:
             return None
         # Of several security environments, 01 is the one in which the application's own PIN counts.
         by_environment = dict(zip(value[2::2], value[3::2], strict=False))
         record = value[2] if len(value) == 3 else by_environment.get(0x01, value[3])
         return int.from_bytes(value[:2], "big"), record
+
+
+_attributes = lru_cache(maxsize=256)(tlv_values)  # the files of a card share a few
 
 
 def split_records(contents: bytes, record_length: int) -> list[bytes]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from usimemu.coding.bcd import is_decimal, luhn_digit, pack_digits, unpack_digits
 from usimemu.coding.text import parse_hex, quoted, spaced
@@ -37,6 +38,7 @@ class Plmn:
         return cls(match[1], match[2])
 
     @classmethod
+    @lru_cache(maxsize=256)
     def from_bytes(cls, data: bytes) -> Plmn:
         digits = unpack_digits(_sized(data, 3, "a PLMN"))
         return cls(digits[:3], digits[4:] + digits[3].replace("F", ""))

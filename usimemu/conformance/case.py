@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -209,7 +208,7 @@ class CaseFile:
     def _profile(self, card: Node) -> Profile:
         """A base that is a file is sought beside the file that names it, and read every time."""
         base, format_1 = _entry(card, "base"), is_format_1(read_document(self.path).entries())
-        if format_1 or base.value not in _built_in_profiles():
+        if format_1 or base.value not in built_in_profiles():
             return build_profile(card, Path(base.source).parent, format_1=format_1)
         if (text := repr(card.plain())) not in _profiles:
             if len(_profiles) >= _MOST_KEPT:
@@ -262,9 +261,6 @@ class CaseFile:
             actions,
         )
         return [step] * (given["repeat"].integer(0, _MOST_REPEATS) if "repeat" in given else 1)
-
-
-_built_in_profiles = cache(built_in_profiles)
 
 
 def _included(node: Node) -> dict[str, Node]:

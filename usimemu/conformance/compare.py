@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import chain
 
 from usimemu.conformance.equivalents import coded_like, meaning
@@ -20,6 +21,7 @@ _KEY_NUMBERS, _KEYS = ("ksi", "sequence"), ("kc", "ck", "ik", "k_asme", "k_amf")
 _NEW = "a value that the network allocated"
 
 
+@lru_cache(maxsize=256)  # a verdict asks again for each of its notes, and for each option that it tries
 def compare(expectation: Expectation, contents: Contents | None, *, authenticated: bool = False) -> Check:
     """Judge the contents alone; whether the file was read or written is the judge's to add."""
     whole = _whole(contents, expectation.initial)
@@ -240,6 +242,7 @@ def _compare_fields(expectation: Expectation, contents: Contents) -> Check:
     return Check(expectation, verdict, "".join(expected), contents, tuple(differences), reason)
 
 
+@lru_cache(maxsize=1024)
 def _set(codec: Codec, name: str, value: str, unit: bytes) -> bytes:
     """`unit` with one field set. Contents too broken to take the value certainly do not have it."""
     try:

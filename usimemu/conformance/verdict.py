@@ -22,10 +22,13 @@ class Verdict(str, Enum):
     @classmethod
     def worst(cls, verdicts: Iterable[Verdict]) -> Verdict:
         """Where nothing was judged, nothing has passed."""
-        return max(verdicts, key=list(cls).index, default=cls.INCONCLUSIVE)
+        return max(verdicts, key=_BY_GRAVITY.index, default=cls.INCONCLUSIVE)
 
     def __str__(self) -> str:
         return self.value
+
+
+_BY_GRAVITY = list(Verdict)
 
 
 class Difference(NamedTuple):

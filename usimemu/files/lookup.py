@@ -53,6 +53,7 @@ def full_name(path: FilePath) -> str:
     return f"{full_name(path.parent)}/{name if is_plain else _LITERAL + name}"
 
 
+@lru_cache(maxsize=1024)
 def top_of(path: FilePath) -> FilePath:
     """The application, or the directory just below the MF, that `path` is or is in; else the MF."""
     if path.aid:

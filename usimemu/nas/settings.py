@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 
 from usimemu.nas.cells import Rat
 from usimemu.nas.messages import Domain
@@ -43,7 +44,7 @@ class Settings:
         """Whether the ME supports A/Gb mode or Iu mode."""
         return any(rat.is_legacy for rat in self.rats)
 
-    @property
+    @cached_property
     def domains(self) -> frozenset[Domain]:
         used = {
             Domain.CS: self.mode is not Mode.PS,

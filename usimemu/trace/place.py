@@ -129,7 +129,7 @@ class Survey:
         if how in (BY_ID, CHILD) and len(ids) == 1:
             return self._by_identifier(place, ids[0], header, child=how == CHILD)
         if how in (FROM_MF, FROM_HERE):
-            start = place if how == FROM_HERE else place._replace(directories=AFTER_RESET.directories)
+            start = place if how == FROM_HERE else Place(AFTER_RESET.directories, place.applications)
             return self._by_path(start, ids, header)
         return lost
 
@@ -139,7 +139,7 @@ class Survey:
             if len(ids) == 1:
                 return self._by_identifier(place, ids[0], header, child=False)
             directories = self._by_identifier(place, ids[0], None, child=False).directories
-            place, ids = place._replace(directories=directories), ids[1:]
+            place, ids = Place(directories, place.applications), ids[1:]
         paths = place.directories and _bounded(start.child(*ids) for start in place.directories)
         parents = paths and frozenset(path.parent for path in paths)
         return self._arrive(place, ids[-1], header, parents, paths)

@@ -106,10 +106,11 @@ class Findings:
 
     def outcome(self, step: int, *, whole: bool) -> tuple[Verdict, str] | None:
         """Only a check passes, and only once all of it was seen."""
-        found = self._found.get(step, {})
+        if not (found := self._found.get(step)):
+            return None
         verdict = Verdict.worst(found.values())
         is_seen = whole and self.steps[step].check and step not in self.unobserved
-        if not found or (verdict is Verdict.PASS and not is_seen):
+        if verdict is Verdict.PASS and not is_seen:
             return None
         return verdict, "; ".join(text for text in found if text and found[text] is verdict)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from usimemu.coding.identities import NO_PLMN, Plmn
 from usimemu.coding.text import quoted
@@ -74,6 +75,7 @@ class SelectorEntry:
     technologies: frozenset[str]
 
     @classmethod
+    @lru_cache(maxsize=256)
     def from_bytes(cls, data: bytes) -> SelectorEntry:
         bits = int.from_bytes(data[3:], "big")
         return cls(Plmn.from_bytes(data[:3]), frozenset(n for n, bit in TECHNOLOGIES.items() if bits & bit))

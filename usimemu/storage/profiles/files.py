@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 
 from usimemu.card.model import MAX_FILE_SIZE, MAX_RECORDS, CardData, CardFile
 from usimemu.coding.access import AccessRule, Condition, Operation
@@ -230,14 +230,16 @@ def _directory(name: str) -> FilePath:
     return path
 
 
-def _descent(path: FilePath) -> list[FilePath]:
+@lru_cache(maxsize=1024)
+def _descent(path: FilePath) -> tuple[FilePath, ...]:
     """The MF, each directory on the way down, and `path` itself."""
     below = [FilePath(path.aid, path.ids[:depth]) for depth in range(len(path.ids) + 1)]
-    return [MF, *below] if path.aid else below
+    return (MF, *below) if path.aid else tuple(below)
 
 
+@lru_cache(maxsize=1024)
 def _standard(path: FilePath) -> _Draft:
-    """A file as the catalogue has it. One that it does not know is transparent, and empty."""
+    """A file as the catalogue has it, to be copied. One that it does not know is transparent, and empty."""
     fid = path.fid
     if spec := EFS.get(path):
         length = spec.size if spec.structure.has_records else 0

@@ -38,8 +38,9 @@ class Profile(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def built_in_profiles() -> list[str]:
-    return sorted(path.stem for path in BUILT_IN.glob("*.yaml"))
+@cache
+def built_in_profiles() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in BUILT_IN.glob("*.yaml")))
 
 
 def load_profile(reference: str | Path = DEFAULT) -> Profile:
