@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import click
 
 from usimemu.coding.identities import Imsi
-from usimemu.coding.text import parse_hex
 
 from .common import options, parsed_by
 
@@ -36,12 +35,6 @@ def credentials_of(
         if (opc, op, algorithm) != (None, None, None):
             raise click.UsageError("--opc, --op and --algorithm need --ki")
         return []
-    from usimemu.auth.credentials import Credentials
+    from usimemu.auth.credentials import parse_credentials
 
-    k = parse_hex(ki, "K", secret=True)
-    opc_key, op_key = (
-        None if text is None else parse_hex(text, name, secret=True)
-        for name, text in (("OPc", opc), ("OP", op))
-    )
-    usual = "xor" if opc is None and op is None else "milenage"
-    return [Credentials((algorithm or usual).strip().lower(), k, opc_key, op_key)]
+    return [parse_credentials(ki, opc, op, algorithm)]

@@ -12,12 +12,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from usimemu.auth.credentials import Credentials
+from usimemu.auth.credentials import parse_credentials
 from usimemu.card.fault_rules import FaultRule
 from usimemu.card.model import CardData
 from usimemu.card.uicc import Card
 from usimemu.coding.identities import Imsi
-from usimemu.coding.text import parse_hex, printable
+from usimemu.coding.text import printable
 from usimemu.conformance import evidence
 from usimemu.conformance.judge import judge
 from usimemu.conformance.library import for_subscriber, load_case
@@ -279,8 +279,7 @@ def verify_capture(
     else:
         snapshot, source = None if card is None else read_image(Path(card)), str(card)
     loaded = load_case(str(case), variant, values, snapshot.preparation if snapshot else None)
-    opc_key = parse_hex(opc, "OPc", secret=True) if opc else None
-    keys = [Credentials("milenage" if opc else "xor", parse_hex(ki, "K", secret=True), opc_key)] if ki else []
+    keys = [parse_credentials(ki, opc or None)] if ki else []
     return judge_captures(
         loaded,
         Captures(paths, keys, None if imsi is None else Imsi.parse(imsi), None, time_scale, ran_on),

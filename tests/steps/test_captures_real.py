@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from support.cli import usimemu
+from usimemu import verify_capture
 
 STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 
@@ -151,6 +152,8 @@ def test_ciphered_steps_need_the_keys_or_the_cards_trace(shared, run):
         assert verified("attach.yaml", *capture, *given)[1] == {"1": "pass"}
     result, steps = verified("attach.yaml", *capture)
     assert steps == {"1": "inconclusive"} and "could not be read" in result["steps"][0]["reason"]
+    for keys, verdict in (({"ki": row[3], "opc": row[5]}, "pass"), ({"ki": row[3]}, "inconclusive")):
+        assert [step.verdict for step in verify_capture(capture[1], "attach.yaml", **keys).steps] == [verdict]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from usimemu.auth.opc import TOP_SIZE, derive_opc
-from usimemu.coding.text import quoted
+from usimemu.coding.text import parse_hex, quoted
 from usimemu.errors import InputError, suggestion
 
 KEY_SIZE = 16
@@ -79,6 +79,19 @@ class Credentials:
                 raise InputError(f"TUAK's {name} is {' or '.join(map(str, allowed))} bytes, not {value}")
         if not 1 <= self.iterations <= 255:
             raise InputError(f"TUAK makes 1 to 255 iterations, not {self.iterations}")
+
+
+def parse_credentials(
+    ki: str, opc: str | None = None, op: str | None = None, algorithm: str | None = None
+) -> Credentials:
+    """Keys typed in hex. Unless it is named, the algorithm is Milenage with OPc or OP, and else XOR."""
+    k = parse_hex(ki, "K", secret=True)
+    opc_key, op_key = (
+        None if text is None else parse_hex(text, name, secret=True)
+        for name, text in (("OPc", opc), ("OP", op))
+    )
+    usual = "xor" if opc is None and op is None else "milenage"
+    return Credentials((algorithm or usual).strip().lower(), k, opc_key, op_key)
 
 
 def _check_size(name: str, key: bytes | None, *sizes: int) -> None:
