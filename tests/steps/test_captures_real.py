@@ -152,8 +152,9 @@ def test_ciphered_steps_need_the_keys_or_the_cards_trace(shared, run):
         assert verified("attach.yaml", *capture, *given)[1] == {"1": "pass"}
     result, steps = verified("attach.yaml", *capture)
     assert steps == {"1": "inconclusive"} and "could not be read" in result["steps"][0]["reason"]
-    for keys, verdict in (({"ki": row[3], "opc": row[5]}, "pass"), ({"ki": row[3]}, "inconclusive")):
-        assert [step.verdict for step in verify_capture(capture[1], "attach.yaml", **keys).steps] == [verdict]
+    assert verify_capture(capture[1], "attach.yaml", ki=row[3], opc=row[5]).steps[0].verdict == "pass"
+    with pytest.warns(UserWarning, match="keys at hand are not those"):
+        assert verify_capture(capture[1], "attach.yaml", ki=row[3]).steps[0].verdict == "inconclusive"
 
 
 @pytest.mark.parametrize(
